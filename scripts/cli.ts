@@ -1,0 +1,130 @@
+// What the four commands share: flags, numbers, output and exit codes.
+import { parseArgs } from "node:util";
+import type { BackendName } from "../src/api.d.ts";
+import { BACKEND_NAMES } from "../src/machine/backend.ts";
+import { messageOf } from "../src/machine/check.ts";
+import { checkBackend } from "../src/machine/region.ts";
+import { columns, listed } from "../src/text.ts";
+import { oneOf, UsageError } from "../src/usage-error.ts";
+
+const USAGE_ERROR = 2;
+const HARNESS_ERROR = 70;
+
+/** Each flag's placeholder (empty for a switch) and its line of help. */
+type Flags = Record<string, readonly [placeholder: string, help: string]>;
+type Values<F extends Flags> = { [K in keyof F]?: F[K][0] extends "" ? boolean : string } & {
+  json?: boolean;
+};
+
+interface Command<F extends Flags> {
+  readonly name: string;
+  /** The placeholder of its one optional argument, if it has one. */
+  readonly argument?: string;
+  readonly about: string;
+  readonly flags: F;
+  /** Returns the exit code. */
+  run(values: Values<F>, argument: string | undefined): Promise<number>;
+}
+
+export async function command<const F extends Flags>(spec: Command<F>): Promise<never> {
+  const flags: Flags = {
+    ...spec.flags,
+    json: ["", "one JSON document on stdout, and all else on stderr"],
+    help: ["", "this text"],
+  };
+  let code = 0;
+  try {
+    const { values, positionals } = parse(flags);
+    const extra = positionals[spec.argument ? 1 : 0];
+    if (extra !== undefined) throw new UsageError(`unexpected argument ${JSON.stringify(extra)}`);
+    if (values.help) print(help(spec, flags));
+    else code = await spec.run(values as Values<F>, positionals[0]);
+  } catch (error) {
+    note(`${spec.name}: ${messageOf(error)}`);
+    code = error instanceof UsageError ? USAGE_ERROR : HARNESS_ERROR;
+  }
+  // What is still queued for a pipe would be cut off by the exit.
+  const streams = [process.stdout, process.stderr];
+  await Promise.all(streams.map((stream) => new Promise((done) => stream.write("", done))));
+  process.exit(code);
+}
+
+for (const stream of [process.stdout, process.stderr]) {
+  // A reader that has seen enough, like `head`, is no reason to fail.
+  stream.on("error", () => {});
+}
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value));
+}
+
+export function note(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
+/** `1000000`, `1_000_000`, `1,000,000` and `1e6` are the same. */
+export function parseNumber(flag: string, text: string): number {
+  const isGrouped = /^\d{1,3}((,\d{3})+|(_\d{3})+)$/.test(text);
+  if (isGrouped) return Number(text.replace(/[,_]/g, ""));
+  if (/^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) return Number(text);
+  throw new UsageError(
+    `--${flag} must be a number like 1000, 1_000, 1,000 or 1e3; got ${JSON.stringify(text)}`,
+  );
+}
+
+/** A back end that exists and can run here. */
+export function parseBackend(text: string): BackendName {
+  const backend = oneOf("--backend", text, BACKEND_NAMES);
+  try {
+    checkBackend(backend);
+    return backend;
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}
+
+function parse(flags: Flags): Pick<ReturnType<typeof parseArgs>, "values" | "positionals"> {
+  const options = Object.fromEntries(
+    Object.entries(flags).map(([name, [value]]) => [
+      name,
+      { type: value ? "string" : "boolean" } as const,
+    ]),
+  );
+  // Not strict, so that the errors are ours and can say what is allowed.
+  const { values, positionals, tokens } = parseArgs({
+    options: { ...options, help: { type: "boolean", short: "h" } },
+    strict: false,
+    tokens: true,
+  });
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const { name, rawName, value, inlineValue } = token;
+    if (!Object.hasOwn(flags, name)) {
+      const allowed = Object.keys(flags).map((flag) => `--${flag}`);
+      throw new UsageError(`unknown flag ${rawName}; the flags are ${listed(allowed, "and")}`);
+    }
+    const [placeholder] = flags[name];
+    if (!placeholder && value !== undefined) throw new UsageError(`${rawName} takes no value`);
+    if (placeholder && (value === undefined || (!inlineValue && value.startsWith("--")))) {
+      throw new UsageError(`${rawName} needs a value: ${rawName} ${placeholder}`);
+    }
+  }
+  return { values, positionals };
+}
+
+function help({ name, argument, about }: Omit<Command<Flags>, "run">, flags: Flags): string {
+  const rows = Object.entries(flags).map(([flag, [value, text]]) => [`  --${flag} ${value}`, text]);
+  const usage = `${name}${argument ? ` [${argument}]` : ""} [flags]`;
+  return [
+    `Usage: bun run ${usage}`,
+    `   or: semlab ${usage}`,
+    "",
+    about,
+    "",
+    ...columns(rows),
+  ].join("\n");
+}

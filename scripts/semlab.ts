@@ -1,0 +1,15 @@
+#!/usr/bin/env bun
+const COMMANDS = ["report", "scenario", "explore", "bench"];
+const USAGE = `Usage: semlab ${COMMANDS.join(" | ")} [flags]\nEach takes --help.`;
+
+const [name] = process.argv.splice(2, 1);
+if (COMMANDS.includes(name)) {
+  await import(`./${name}.ts`);
+} else if (name === "--help" || name === "-h") {
+  console.log(USAGE);
+} else {
+  console.error(name === undefined ? USAGE : `semlab: unknown command ${name}\n${USAGE}`);
+  process.exitCode = 2;
+}
+
+export {};

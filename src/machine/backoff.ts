@@ -1,0 +1,64 @@
+// The one back-off policy: pause, then yield, then (for a semaphore) sleep. It decides only how
+// long to wait before trying again, never whether an operation succeeds.
+import { dlopen } from "bun:ffi";
+import { availableParallelism } from "node:os";
+
+/** Rounds of pausing, each twice as long as the last. On one core nothing changes meanwhile. */
+const PAUSE_ROUNDS = availableParallelism() > 1 ? 3 : 0;
+const FIRST_PAUSES = 32;
+const YIELD_ROUNDS = 48;
+
+// Beside a program that never yields, each of our yields gives away a whole time slice, whereas a
+// woken sleeper runs at once. A wait is wasteful if it had such a yield and then bought almost no
+// work. After several in close succession, skip the yields for a while.
+const SLOW_YIELD_MS = 0.5;
+const LITTLE_WORK_MS = 0.05;
+const CLOSE_MS = 25;
+const WASTEFUL_LIMIT = 6;
+const SKIP_YIELDS_MS = 250;
+
+let slowYieldEnded = 0; // 0 if the current wait has had none
+let lastWasteful = 0;
+let wastefulWaits = 0;
+let skipYieldsUntil = 0;
+
+export const yieldToOthers: () => void = findYield();
+
+/** Waits between attempts on a lock that is only held briefly. */
+export function backOff(failures: number): void {
+  if (failures >= PAUSE_ROUNDS) yieldToOthers();
+  else for (let n = FIRST_PAUSES << failures; n > 0; n--) Atomics.pause();
+}
+
+/** Waits between attempts on a semaphore, or returns false if it is better to sleep. */
+export function linger(failures: number): boolean {
+  const start = performance.now();
+  if (failures === 0) judgeLastWait(start);
+  if (failures >= PAUSE_ROUNDS + (start < skipYieldsUntil ? 0 : YIELD_ROUNDS)) return false;
+  backOff(failures);
+  const end = performance.now();
+  if (end - start > SLOW_YIELD_MS) slowYieldEnded = end;
+  return true;
+}
+
+function judgeLastWait(now: number): void {
+  if (now - slowYieldEnded < LITTLE_WORK_MS) {
+    wastefulWaits = now - lastWasteful < CLOSE_MS ? wastefulWaits + 1 : 1;
+    lastWasteful = now;
+    if (wastefulWaits >= WASTEFUL_LIMIT) skipYieldsUntil = now + SKIP_YIELDS_MS;
+  } else if (slowYieldEnded > 0) {
+    wastefulWaits = 0;
+  }
+  slowYieldEnded = 0;
+}
+
+function findYield(): () => void {
+  try {
+    const libc = process.platform === "darwin" ? "libSystem.B.dylib" : "libc.so.6";
+    return dlopen(libc, { sched_yield: { args: [], returns: "int" } }).symbols.sched_yield;
+  } catch {
+    // Without sched_yield, the shortest possible sleep is the only way to give up the CPU.
+    const nobody = new Int32Array(new SharedArrayBuffer(4));
+    return () => Atomics.wait(nobody, 0, 0, 0.001);
+  }
+}

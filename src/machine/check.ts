@@ -1,0 +1,17 @@
+/** A value as an error message shows it. */
+export function show(value: unknown): string {
+  return Bun.inspect(value, { depth: 0, compact: true }).slice(0, 80);
+}
+
+/** Throws unless `value` is a whole number from `min` to `max`. */
+export function checkWhole(name: string, value: unknown, min: number, max: number): void {
+  if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) return;
+  const range = `${min.toLocaleString("en-US")} to ${max.toLocaleString("en-US")}`;
+  throw new RangeError(`${name} must be a whole number from ${range}; got ${show(value)}`);
+}
+
+/** What went wrong, from anything that can be thrown. */
+export function messageOf(error: unknown): string {
+  const message = (error as Error | null | undefined)?.message;
+  return typeof message === "string" ? message : show(error);
+}

@@ -1,0 +1,10 @@
+// Where each child process starts. Its one argument is the size of the region.
+import { INHERITED_FD, mapMemory } from "./processes.ts";
+import { serve } from "./processor.ts";
+import { signalSleeper } from "./signals.ts";
+
+const memory = mapMemory(INHERITED_FD, Number(process.argv[2]));
+const handle = serve("processes", memory, signalSleeper, (reply) => process.send?.(reply));
+process.on("message", handle);
+// The launcher may have died before --no-orphans took effect.
+process.on("disconnect", () => process.exit(1));

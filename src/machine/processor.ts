@@ -1,0 +1,66 @@
+import type { BackendName } from "../api.d.ts";
+import type { Call, Job, Memory, Reply, Sleeper } from "./backend.ts";
+import { yieldToOthers } from "./backoff.ts";
+import { type Board, STARTED } from "./board.ts";
+import { messageOf } from "./check.ts";
+import { RealMachine } from "./real-machine.ts";
+import { attachRegion } from "./region.ts";
+
+let procnum: number | undefined;
+
+export function myProcnum(): number {
+  if (procnum !== undefined) return procnum;
+  throw new Error("myProcnum() needs a task of runProcessors; the launching thread has no number");
+}
+
+/** The life of a processor. Returns the handler for the launcher's two messages. */
+export function serve(
+  backend: BackendName,
+  memory: Memory,
+  sleeperFor: (row: Int32Array) => Sleeper,
+  reply: (message: Reply) => void,
+): (message: Job | "go") => void {
+  const go = Promise.withResolvers<void>();
+
+  async function run(job: Job): Promise<void> {
+    procnum = job.procnum;
+    const machine = new RealMachine(memory, { procnum, ...sleeperFor(memory.board[procnum]) });
+    const region = attachRegion(backend, memory.buffer, machine);
+    if (job.setup) await (await load(job.setup))();
+    const task = await load(job.task);
+    reply({ kind: "ready" });
+    await go.promise;
+    lineUp(memory.board, job);
+    reply({ kind: "returned", json: resultAsJson(await task(region)) });
+  }
+
+  return (message) => {
+    if (message === "go") return go.resolve();
+    run(message).catch((error) => {
+      reply({ kind: "threw", message: messageOf(error), stack: error?.stack });
+    });
+  };
+}
+
+async function load({ module, json }: Call): Promise<(...leading: unknown[]) => unknown> {
+  const { default: main } = await import(module);
+  if (typeof main !== "function") throw new TypeError(`${module} must export a default function`);
+  const args = json === undefined ? undefined : JSON.parse(json);
+  return (...leading) => main(...leading, args);
+}
+
+/** "go" reaches the processors one by one; a short task could end before the next one began. */
+function lineUp(board: Board, job: Job): void {
+  Atomics.store(board[job.procnum], STARTED, 1);
+  for (const row of board.slice(0, job.count)) {
+    while (Atomics.load(row, STARTED) === 0) yieldToOthers();
+  }
+}
+
+function resultAsJson(result: unknown): string {
+  try {
+    return JSON.stringify(result) ?? "null";
+  } catch (error) {
+    throw new TypeError(`the task's return value must be JSON: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,102 @@
+import type { Memory, Sleeper } from "./backend.ts";
+import { backOff, linger } from "./backoff.ts";
+import { ASLEEP_ON, SPINS, SPUN_ON } from "./board.ts";
+import { type Machine, NEVER } from "./machine.ts";
+
+export interface Processor extends Sleeper {
+  readonly procnum: number;
+}
+
+/** The machine of both real back ends. Without `self` it is the launching thread's. */
+export class RealMachine implements Machine {
+  readonly isProcessor: boolean;
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly self?: Processor,
+  ) {
+    this.isProcessor = self !== undefined;
+  }
+
+  int32(offset: number, length: number): Int32Array {
+    return new Int32Array(this.memory.buffer, offset, length);
+  }
+
+  uint64(offset: number, length: number): BigUint64Array {
+    return new BigUint64Array(this.memory.buffer, offset, length);
+  }
+
+  copy(to: BigUint64Array, toAt: number, from: BigUint64Array, fromAt: number, n: number): void {
+    to.set(n === from.length ? from : from.subarray(fromAt, fromAt + n), toAt);
+  }
+
+  exchange(cell: Int32Array, value: number): number {
+    return Atomics.exchange(cell, 0, value);
+  }
+
+  store(cell: Int32Array, value: number): void {
+    Atomics.store(cell, 0, value);
+  }
+
+  yieldCpu(struct: Int32Array, failures: number): void {
+    if (this.self) {
+      const row = this.memory.board[this.self.procnum];
+      row[SPUN_ON] = struct.byteOffset;
+      row[SPINS]++;
+    }
+    backOff(failures);
+  }
+
+  linger(failures: number): boolean {
+    return this.isProcessor && linger(failures);
+  }
+
+  sleeperNumber(): number {
+    return this.sleeper().procnum;
+  }
+
+  mask(): void {
+    this.sleeper().mask();
+  }
+
+  unmask(): void {
+    this.sleeper().unmask();
+  }
+
+  suspend(struct: Int32Array, deadline: number): void {
+    const self = this.sleeper();
+    const row = this.memory.board[self.procnum];
+    row[ASLEEP_ON] = 1 + struct.byteOffset;
+    self.suspend(deadline === NEVER ? NEVER : Math.max(0, deadline - performance.now()));
+    row[ASLEEP_ON] = 0;
+  }
+
+  wake(procnum: number): void {
+    this.memory.wake(procnum);
+  }
+
+  deadlineIn(milliseconds: number): number {
+    return performance.now() + milliseconds;
+  }
+
+  isPast(deadline: number): boolean {
+    return deadline !== NEVER && performance.now() >= deadline;
+  }
+
+  /** Every operation begins with one of these two, so live ones need no test for a release. */
+  retire(): void {
+    this.exchange = this.store = refuseReleased;
+  }
+
+  private sleeper(): Processor {
+    if (this.self) return this.self;
+    throw new Error(
+      "this call would have to sleep, and the launching thread cannot; " +
+        "make it in a task of runProcessors, or use its Try form",
+    );
+  }
+}
+
+export function refuseReleased(): never {
+  throw new Error("the region has been released");
+}

@@ -1,0 +1,78 @@
+import type { Allocation, Backend, Child, Listener, Memory, Sleeper } from "./backend.ts";
+import { BOARD_BYTES, boardIn, PENDING } from "./board.ts";
+
+/** The first message a Worker gets. */
+export interface Buffers {
+  readonly buffer: SharedArrayBuffer;
+  readonly board: SharedArrayBuffer;
+}
+
+/** Each processor is a Worker, which sleeps in `Atomics.wait` on its own PENDING word. */
+export const workers: Backend = {
+  whyUnavailable: () => null,
+
+  allocate(bytes: number): Allocation {
+    const buffers = {
+      buffer: new SharedArrayBuffer(bytes),
+      board: new SharedArrayBuffer(BOARD_BYTES),
+    };
+    return {
+      ...workerMemory(buffers),
+      spawn: (listener) => spawnWorker(buffers, listener),
+      release() {}, // A SharedArrayBuffer is freed by the collector.
+    };
+  },
+};
+
+export function workerMemory(buffers: Buffers): Memory {
+  const board = boardIn(buffers.board);
+  return {
+    buffer: buffers.buffer,
+    board,
+    wake(procnum: number): void {
+      Atomics.store(board[procnum], PENDING, 1);
+      Atomics.notify(board[procnum], PENDING);
+    },
+  };
+}
+
+/** A signal would have been handled and forgotten while unmasked; here it is dropped later. */
+export function workerSleeper(row: Int32Array): Sleeper {
+  let masked = false;
+  const dropUnmasked = (): void => {
+    if (!masked) Atomics.store(row, PENDING, 0);
+  };
+  return {
+    mask(): void {
+      dropUnmasked();
+      masked = true;
+    },
+    unmask(): void {
+      masked = false;
+    },
+    suspend(milliseconds: number): void {
+      dropUnmasked();
+      Atomics.wait(row, PENDING, 0, milliseconds);
+      Atomics.store(row, PENDING, 0);
+    },
+  };
+}
+
+function spawnWorker(buffers: Buffers, listener: Listener): Child {
+  const worker = new Worker(new URL("./worker-main.ts", import.meta.url));
+  const closed = Promise.withResolvers<void>();
+  worker.addEventListener("message", (event) => listener.onMessage(event.data));
+  worker.addEventListener("error", (event) => listener.onDeath(`crashed: ${event.message}`));
+  worker.addEventListener("close", (event) => {
+    listener.onDeath(`exited with code ${(event as CloseEvent).code}`);
+    closed.resolve();
+  });
+  worker.postMessage(buffers);
+  return {
+    send: (message) => worker.postMessage(message),
+    stop(): Promise<void> {
+      worker.terminate();
+      return closed.promise;
+    },
+  };
+}

@@ -1,0 +1,109 @@
+import { figure } from "../text.ts";
+import { splitWord } from "./word.ts";
+
+export const FINDING_KINDS = ["missing", "duplicated", "reordered", "garbled"] as const;
+
+export interface Finding {
+  readonly kind: (typeof FINDING_KINDS)[number];
+  readonly writer: number;
+  /** The sequence number that was due from that writer. */
+  readonly expected: number;
+  /** The sequence number that came; for a word that never did, `expected`. */
+  readonly received: number;
+  readonly word: bigint;
+}
+
+export interface Stream {
+  readonly writers: number;
+  readonly items: number;
+  /** With several readers: one shared bit for each word. With one, memory need not grow. */
+  readonly seen?: Int32Array;
+}
+
+const MOST_GAPS = 64;
+
+/** One reader's check. The function returned takes each word as it arrives. */
+export function createChecker(
+  { writers, items, seen }: Stream,
+  report: (finding: Finding) => void,
+): (word: bigint) => void {
+  const due = new Int32Array(64);
+  const parts = { writer: 0, sequence: 0 };
+  const gaps: { writer: number; from: number; to: number }[] = [];
+
+  /** Whether a word behind its writer's latest is new. If so, it is no longer in any gap. */
+  function fillsGap(writer: number, n: number): boolean {
+    const gap = gaps.find((g) => g.writer === writer && g.from <= n && n < g.to);
+    if (!gap) return false;
+    if (gaps.length < 2 * MOST_GAPS) gaps.push({ writer, from: n + 1, to: gap.to });
+    gap.to = n;
+    return true;
+  }
+
+  function classify(writer: number, n: number, word: bigint, expected: number): void {
+    const isLate = n < expected;
+    due[writer] = Math.max(expected, n + 1);
+    let kind: Finding["kind"] | undefined;
+    if (seen) {
+      // Other readers take words too, so a gap is normal. firstUnseen finds what never came.
+      const index = (writer - 1) * items + n;
+      const bit = 1 << (index & 31);
+      if (Atomics.or(seen, index >>> 5, bit) & bit) kind = "duplicated";
+      else if (isLate) kind = "reordered";
+    } else if (isLate) {
+      kind = fillsGap(writer, n) ? "reordered" : "duplicated";
+    } else {
+      kind = "missing";
+      if (gaps.length < MOST_GAPS) gaps.push({ writer, from: expected, to: n });
+    }
+    if (kind) report({ kind, writer, expected, received: n, word });
+  }
+
+  return (word) => {
+    const isIntact = splitWord(word, parts);
+    const { writer, sequence } = parts;
+    const expected = due[writer];
+    if (!isIntact || writer < 1 || writer > writers || sequence >= items) {
+      report({ kind: "garbled", writer, expected, received: sequence, word });
+    } else if (!seen && sequence === expected) {
+      due[writer]++;
+    } else {
+      classify(writer, sequence, word, expected);
+    }
+  };
+}
+
+/** After a run with several readers: the first word that none of them saw, if any. */
+export function firstUnseen({ writers, items, seen }: Stream): Finding[] {
+  const cell = seen?.findIndex((bits) => bits !== -1) ?? -1;
+  if (!seen || cell < 0) return [];
+  const index = cell * 32 + 31 - Math.clz32(~seen[cell] & (seen[cell] + 1));
+  if (index >= writers * items) return [];
+  const [writer, expected] = [1 + Math.floor(index / items), index % items];
+  return [{ kind: "missing", writer, expected, received: expected, word: 0n }];
+}
+
+/** A gap is reported as missing when it opens. Drops those whose words all turned up later. */
+export function settle(findings: readonly Finding[]): Finding[] {
+  return findings.filter((gap) => {
+    if (gap.kind !== "missing" || gap.received === gap.expected) return true;
+    const late = findings.filter(
+      ({ kind, writer, received }) =>
+        kind === "reordered" &&
+        writer === gap.writer &&
+        received >= gap.expected &&
+        received < gap.received,
+    );
+    return late.length < gap.received - gap.expected;
+  });
+}
+
+export function describeFinding({ kind, writer, expected, received, word }: Finding): string {
+  const due = `writer ${writer}: expected word ${figure(expected)}`;
+  if (kind === "garbled") {
+    const bits = `0x${word.toString(16).padStart(16, "0")}`;
+    return writer ? `garbled: ${due}, received ${bits}` : `garbled: no writer sent ${bits}`;
+  }
+  const never = kind === "missing" && received === expected;
+  return `${kind}: ${due}, received ${never ? "by no reader" : figure(received)}`;
+}

@@ -1,0 +1,37 @@
+import { FINDING_KINDS, type Finding } from "./checker.ts";
+import type { Layout } from "./layout.ts";
+
+const MOST_FINDINGS = 256;
+const FIELDS = 5;
+
+/** The readers' first findings, in shared memory, so that they outlive a hang or a kill. */
+export class Journal {
+  private readonly claimed: Int32Array;
+  private readonly rows: Int32Array;
+
+  constructor(layout: Layout) {
+    this.claimed = layout.ints(1);
+    this.rows = layout.ints(MOST_FINDINGS * FIELDS);
+  }
+
+  add({ kind, writer, expected, received, word }: Finding): void {
+    if (Atomics.load(this.claimed, 0) >= MOST_FINDINGS) return;
+    const at = Atomics.add(this.claimed, 0, 1) * FIELDS;
+    if (at >= this.rows.length) return;
+    this.rows.set([writer, expected, received, Number(word >> 32n)], at + 1);
+    // The kind goes in last, and marks the row as whole.
+    Atomics.store(this.rows, at, 1 + FINDING_KINDS.indexOf(kind));
+  }
+
+  read(): Finding[] {
+    const findings: Finding[] = [];
+    for (let at = 0; at < this.rows.length && Atomics.load(this.rows, at) > 0; at += FIELDS) {
+      const [kind, writer, expected, received, upper] = new Uint32Array(
+        this.rows.slice(at, at + FIELDS),
+      );
+      const word = (BigInt(upper) << 32n) | BigInt(received);
+      findings.push({ kind: FINDING_KINDS[kind - 1], writer, expected, received, word });
+    }
+    return findings;
+  }
+}

@@ -1,0 +1,38 @@
+import type { Symptom } from "../faults/faults.ts";
+import type { Sizes } from "./catalog.ts";
+import type { Layout } from "./layout.ts";
+import type { Figures } from "./result.ts";
+
+export interface Failure {
+  readonly symptom: Symptom;
+  readonly headline: string;
+  readonly details: readonly string[];
+}
+
+/** A test program. The launcher and every processor each build it, over the same memory. */
+export interface Program {
+  /** One line on what is about to run. */
+  readonly intro: string;
+  /** The work in all, and what it is called. */
+  readonly total: number;
+  readonly unit: string;
+  role(procnum: number): string;
+  /** Whether this processor's progress counts towards `total`. */
+  counts(procnum: number): boolean;
+
+  /** Runs once, on the launcher. */
+  init(): void;
+  /** Runs on each processor. Adding to `progress[0]` tells the watchdog that it is alive. */
+  run(procnum: number, progress: Int32Array): void;
+
+  /** Asked during the run, and once more after it with `finished` set if all returned. */
+  failure(finished: boolean): Failure | null;
+  /** What was measured, and the log's lines on it. */
+  summary(done: number): { figures: Figures; lines: string[] };
+}
+
+export interface ProgramType {
+  /** The memory it needs beyond a few small structs. */
+  bytes(sizes: Sizes): number;
+  build(layout: Layout, sizes: Sizes): Program;
+}

@@ -1,0 +1,27 @@
+/** A number with separators, and exactly `decimals` digits after the point. */
+export function figure(value: number, decimals = 0): string {
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  return value.toLocaleString("en-US", digits);
+}
+
+/** "1 core", "4,096 slots". */
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${figure(count)} ${count === 1 ? noun : nouns}`;
+}
+
+/** "a, b or c". */
+export function listed(items: readonly string[], word: "and" | "or"): string {
+  if (items.length < 2) return items.join("");
+  return `${items.slice(0, -1).join(", ")} ${word} ${items.at(-1)}`;
+}
+
+/** Rows as lines of plain text, each column as wide as its widest cell. */
+export function columns(rows: readonly (readonly string[])[]): string[] {
+  const width = (n: number): number => Math.max(...rows.map((row) => row[n]?.length ?? 0));
+  return rows.map((row) =>
+    row
+      .map((cell, n) => cell.padEnd(width(n)))
+      .join("  ")
+      .trimEnd(),
+  );
+}
