@@ -1,0 +1,86 @@
+import { markdownTable } from "markdown-table";
+import { explore } from "../src/explore/explore.ts";
+import {
+  ASSUMPTIONS,
+  DEFAULT_MAX_STATES,
+  type ModelResult,
+  traceTable,
+} from "../src/explore/result.ts";
+import { parseSchedule } from "../src/explore/schedule.ts";
+import { FAULTS } from "../src/faults/faults.ts";
+import { columns, figure, plural } from "../src/text.ts";
+import { namesIn, oneOf, UsageError } from "../src/usage-error.ts";
+import { command, note, parseNumber, print, printJson } from "./cli.ts";
+
+const MOST_STATES = 100_000_000;
+
+await command({
+  name: "explore",
+  argument: "MODEL",
+  about:
+    "Tries every interleaving of one model, or of all until one fails.\n" +
+    "Exits 0 if verified, 1 on a violation, 3 if the bound was reached.",
+  flags: {
+    list: ["", "the models"],
+    quick: ["", "leave out the large models"],
+    break: ["FAULT", "break the source on purpose, and pick the model that suits"],
+    replay: ["SCHEDULE", "follow one schedule of the model, like a12b9"],
+    "max-states": ["N", `the bound for each model (default ${figure(DEFAULT_MAX_STATES)})`],
+  },
+
+  async run(flags, name) {
+    // Loaded late, so that a source edited into a syntax error is a harness error and not exit 1.
+    const { MODELS } = await import("../src/explore/models.ts");
+    if (flags.list) {
+      const models = namesIn(MODELS).map((model) => ({ model, summary: MODELS[model].summary }));
+      if (flags.json) printJson({ models });
+      else print(columns(models.map(Object.values)).join("\n"));
+      return 0;
+    }
+    const fault =
+      flags.break === undefined ? undefined : oneOf("--break", flags.break, namesIn(FAULTS));
+    const chosen = name ?? (fault && FAULTS[fault].model);
+    const moves = flags.replay === undefined ? undefined : parseSchedule(flags.replay);
+    if (moves && !chosen) throw new UsageError("--replay needs a MODEL or a --break");
+    const maxStates = parseNumber("max-states", flags["max-states"] ?? `${DEFAULT_MAX_STATES}`);
+    if (!Number.isInteger(maxStates) || maxStates < 1 || maxStates > MOST_STATES) {
+      const range = `from 1 to ${figure(MOST_STATES)}`;
+      throw new UsageError(`--max-states must be a whole number ${range}; got ${maxStates}`);
+    }
+    const names =
+      chosen === undefined
+        ? namesIn(MODELS).filter((model) => !(flags.quick && MODELS[model].isLarge))
+        : [oneOf("the model", chosen, namesIn(MODELS))];
+
+    const say = flags.json ? note : print;
+    const models: ModelResult[] = [];
+    for (const model of names) {
+      const result = await explore({ model, fault, moves, maxStates });
+      models.push(result);
+      say(describe(result));
+      if (result.verdict === "violation") break;
+    }
+    if (models.length < names.length)
+      say(`${plural(names.length - models.length, "model")} not explored.`);
+    say(["", "Assumptions:", ...ASSUMPTIONS.map((line) => `- ${line}`)].join("\n"));
+    if (flags.json) printJson({ models, assumptions: ASSUMPTIONS });
+    const verdicts = models.map(({ verdict }) => verdict);
+    if (verdicts.includes("violation")) return 1;
+    return verdicts.includes("bound-reached") ? 3 : 0;
+  },
+});
+
+function describe(result: ModelResult): string {
+  const { model, summary, fault, verdict, states, calls, trace, message, schedule } = result;
+  const word = verdict === "verified" ? verdict : verdict.replace("-", " ").toUpperCase();
+  const size = `${summary} (${plural(calls, "call")})`;
+  const lines = [`${model.padEnd(13)}  ${word}  ${figure(states).padStart(9)} states  ${size}`];
+  if (trace) lines.push("", markdownTable(traceTable(trace)), "");
+  if (message) lines.push(message);
+  if (verdict === "violation") {
+    lines.push(
+      `Replay: bun run explore ${model}${fault ? ` --break ${fault}` : ""} --replay ${schedule}`,
+    );
+  }
+  return lines.join("\n");
+}

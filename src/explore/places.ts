@@ -1,0 +1,167 @@
+// A processor's local state is its place: which call it is in, what its earlier calls returned,
+// and the steps this call has taken. The places of a processor form a graph, found on demand.
+//
+// Two things keep that graph small, and neither assumes anything of the locks. A call's history is
+// forgotten when it returns. And a loop that comes round unchanged leads back to its first place.
+import type { Call } from "./kit.ts";
+import { type History, replay, type Sequel } from "./replay.ts";
+import type { SimMachine } from "./sim-machine.ts";
+import { isSameStep, type Step, type Value } from "./step.ts";
+
+/** A loop counts as endless if it would go round this often on the same results. */
+const LAPS_TRIED = 100;
+const MOST_STEPS_IN_A_CALL = 1000;
+
+export interface Place {
+  readonly id: number;
+  readonly procnum: number;
+  readonly callIndex: number;
+  readonly returned: readonly unknown[];
+  /** The step it takes next. Without one it has finished, or failed. */
+  readonly step?: Step;
+  readonly failure?: string;
+  /** How it was first reached within its call. */
+  readonly from?: readonly [Place, Value];
+  readonly next: Map<Value, Place>;
+}
+
+export class Places {
+  readonly all: Place[] = [];
+  private readonly starts = new Map<string, Place>();
+  private readonly loops: { history: History; head: Place }[] = [];
+
+  /** `notLoops` holds the histories that only look like loops. `audit` adds to it. */
+  constructor(
+    private readonly machine: SimMachine,
+    private readonly processors: readonly (readonly Call[])[],
+    private readonly notLoops: Set<string>,
+  ) {}
+
+  start(procnum: number, callIndex = 0, returned: readonly unknown[] = []): Place {
+    const key = `${procnum} ${callIndex} ${Bun.inspect(returned)}`;
+    let place = this.starts.get(key);
+    if (!place) {
+      const at = { procnum, callIndex, returned };
+      const isFinished = callIndex === this.processors[procnum].length;
+      place = isFinished ? this.add(at) : this.placeFor(at, this.replay(at, []));
+      this.starts.set(key, place);
+    }
+    return place;
+  }
+
+  after(place: Place, result: Value): Place {
+    let next = place.next.get(result);
+    if (!next) {
+      next = this.discover(place, result);
+      place.next.set(result, next);
+    }
+    return next;
+  }
+
+  /**
+   * Checks that each loop, after going round, does all that the search saw it do on its first lap.
+   * One that remembers the lap in a local variable fails this, and the search must be run again.
+   */
+  audit(): boolean {
+    const known = this.notLoops.size;
+    for (const { history, head } of this.loops) {
+      if (!this.behavesLike(head, history)) this.notLoops.add(keyOf(head, history));
+    }
+    return this.notLoops.size === known;
+  }
+
+  private behavesLike(place: Place, lapped: History): boolean {
+    const own = historyOf(place);
+    return [...place.next].every(([result, next]) => {
+      const taken = [place.step as Step, result] as const;
+      const isWithinCall = next.from?.[0] === place && next.from[1] === result;
+      if (isWithinCall && next.next.size > 0) return this.behavesLike(next, [...lapped, taken]);
+      return Bun.deepEquals(
+        this.replay(place, [...lapped, taken]),
+        this.replay(place, [...own, taken]),
+      );
+    });
+  }
+
+  private discover(place: Place, result: Value): Place {
+    const { procnum, callIndex, returned } = place;
+    const history: History = [...historyOf(place), [place.step as Step, result]];
+    let sequel = this.replay(place, history);
+    if (sequel.kind === "step") {
+      const head = this.loopHead(place, history, sequel.step);
+      if (head) return head;
+      if (history.length >= MOST_STEPS_IN_A_CALL) {
+        const { label } = this.processors[procnum][callIndex];
+        sequel = { kind: "fail", sentence: `P${procnum} is still in ${label} after 1,000 steps.` };
+      }
+    }
+    return this.placeFor({ procnum, callIndex, returned, from: [place, result] }, sequel);
+  }
+
+  /** The earlier place of this call that `history` has come round to, if there is one. */
+  private loopHead(last: Place, history: History, step: Step): Place | undefined {
+    let candidates = 4;
+    let head: Place | undefined = last;
+    for (let length = 1; head && candidates > 0; length++, head = head.from?.[0]) {
+      if (!isSameStep(head.step as Step, step)) continue;
+      candidates--;
+      const laps = Array(LAPS_TRIED).fill(history.slice(-length)).flat();
+      if (this.replay(last, [...history, ...laps]).kind !== "step") continue;
+      if (this.notLoops.has(keyOf(head, history))) continue;
+      this.loops.push({ history, head });
+      return head;
+    }
+  }
+
+  private placeFor(at: Omit<Place, "id" | "next">, sequel: Sequel): Place {
+    if (sequel.kind === "step") return this.add({ ...at, step: sequel.step });
+    if (sequel.kind === "fail") return this.add({ ...at, failure: sequel.sentence });
+    if (sequel.kind === "diverge") {
+      throw new Error(
+        `a call of P${at.procnum} took other steps when run again: it keeps state outside shared memory`,
+      );
+    }
+    const returned = sequel.value === undefined ? at.returned : [...at.returned, sequel.value];
+    return this.start(at.procnum, at.callIndex + 1, returned);
+  }
+
+  private add({
+    procnum,
+    callIndex,
+    returned,
+    step,
+    failure,
+    from,
+  }: Omit<Place, "id" | "next">): Place {
+    const place = {
+      id: this.all.length,
+      procnum,
+      callIndex,
+      returned,
+      step,
+      failure,
+      from,
+      next: new Map(),
+    };
+    this.all.push(place);
+    return place;
+  }
+
+  private replay(
+    { procnum, callIndex }: Pick<Place, "procnum" | "callIndex">,
+    history: History,
+  ): Sequel {
+    return replay(this.machine, procnum, this.processors[procnum][callIndex], history);
+  }
+}
+
+function historyOf(place: Place): History {
+  const history: [Step, Value][] = [];
+  for (let from = place.from; from; from = from[0].from)
+    history.push([from[0].step as Step, from[1]]);
+  return history.reverse();
+}
+
+function keyOf({ procnum, callIndex }: Place, history: History): string {
+  return `${procnum} ${callIndex} ${history.map(([, result]) => result)}`;
+}

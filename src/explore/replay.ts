@@ -1,0 +1,46 @@
+import { messageOf } from "../machine/check.ts";
+import { type Call, Violation } from "./kit.ts";
+import { EndlessLoop, type SimMachine } from "./sim-machine.ts";
+import { isSameStep, type Step, type Value } from "./step.ts";
+
+/** The steps a call has taken, each with the result it saw. */
+export type History = readonly (readonly [Step, Value])[];
+
+/** What a call does after a history. */
+export type Sequel =
+  | { kind: "step"; step: Step }
+  | { kind: "return"; value: unknown }
+  | { kind: "fail"; sentence: string }
+  | { kind: "diverge" }; // it did not follow the history
+
+const STOP = Symbol("stop");
+
+/**
+ * Ordinary code cannot be paused or copied. So a call is run again from its start, answered from
+ * `history`, and stopped at the first step beyond it.
+ */
+export function replay(machine: SimMachine, procnum: number, call: Call, history: History): Sequel {
+  let taken = 0;
+  let stopped: Sequel | undefined;
+  const take = (step: Step): Value => {
+    if (taken === history.length) stopped ??= { kind: "step", step };
+    else if (!isSameStep(step, history[taken][0])) stopped ??= { kind: "diverge" };
+    if (stopped) throw STOP;
+    return history[taken++][1];
+  };
+  let ended: Sequel;
+  try {
+    ended = { kind: "return", value: machine.runAs(procnum, take, call.run) };
+  } catch (error) {
+    if (stopped) return stopped;
+    ended = { kind: "fail", sentence: sentenceFor(error, `P${procnum}`, call.label) };
+  }
+  return stopped ?? (taken < history.length ? { kind: "diverge" } : ended);
+}
+
+function sentenceFor(error: unknown, who: string, call: string): string {
+  if (error instanceof Violation) return error.message;
+  if (error instanceof EndlessLoop)
+    return `${who} loops for ever in ${call} without reading anything.`;
+  return `${who} throws in ${call}: ${messageOf(error)}.`;
+}
