@@ -2,11 +2,13 @@
 // long to wait before trying again, never whether an operation succeeds.
 import { dlopen } from "bun:ffi";
 import { availableParallelism } from "node:os";
+import { NEVER } from "./machine.ts";
 
 /** Rounds of pausing, each twice as long as the last. On one core nothing changes meanwhile. */
 const PAUSE_ROUNDS = availableParallelism() > 1 ? 3 : 0;
 const FIRST_PAUSES = 32;
 const YIELD_ROUNDS = 48;
+const STAND_BACK_MS = 0.01;
 
 // Beside a program that never yields, each of our yields gives away a whole time slice, whereas a
 // woken sleeper runs at once. A wait is wasteful if it had such a yield and then bought almost no
@@ -17,6 +19,7 @@ const CLOSE_MS = 25;
 const WASTEFUL_LIMIT = 6;
 const SKIP_YIELDS_MS = 250;
 
+let workingSince = NEVER;
 let slowYieldEnded = 0; // 0 if the current wait has had none
 let lastWasteful = 0;
 let wastefulWaits = 0;
@@ -33,12 +36,26 @@ export function backOff(failures: number): void {
 /** Waits between attempts on a semaphore, or returns false if it is better to sleep. */
 export function linger(failures: number): boolean {
   const start = performance.now();
-  if (failures === 0) judgeLastWait(start);
+  if (failures === 0) {
+    judgeLastWait(start);
+    if (PAUSE_ROUNDS > 0) standBack(start);
+  }
+  workingSince = NEVER;
   if (failures >= PAUSE_ROUNDS + (start < skipYieldsUntil ? 0 : YIELD_ROUNDS)) return false;
   backOff(failures);
   const end = performance.now();
   if (end - start > SLOW_YIELD_MS) slowYieldEnded = end;
+  workingSince = end;
   return true;
+}
+
+/**
+ * A consumer right on its producer's heels pulls the producer's cache line away for every few
+ * permits. So one that has been streaming waits for some to pile up; one in a ping-pong does not.
+ */
+function standBack(now: number): void {
+  const until = now + Math.min((now - workingSince) / 2, STAND_BACK_MS);
+  while (performance.now() < until) Atomics.pause();
 }
 
 function judgeLastWait(now: number): void {

@@ -66,9 +66,17 @@ export function semInc(s: Sem): void {
   semIncMany(s, 1);
 }
 
-/** P that never sleeps: a semaphore as a spinning mutex, for one that is only held briefly. */
-export function semSpin(s: Sem): void {
-  for (let failures = 0; semTry(s) === 0; failures++) s.machine.yieldCpu(s.field, failures);
+/** P for a mutex that is held only briefly: it spins and never sleeps. Use no other P on it. */
+export function semSpin({ machine, lock, field }: Sem): void {
+  // A lone permit is not worth stocking, so this takes it straight from where V posts it.
+  for (let failures = 0; ; failures++) {
+    spinLock(lock);
+    const posted = field[POSTED];
+    if (posted > 0) field[POSTED] = posted - 1;
+    spinUnlock(lock);
+    if (posted > 0) return;
+    machine.yieldCpu(field, failures);
+  }
 }
 
 /** A snapshot, taken without the locks so that it works even if a holder has died. */

@@ -1,0 +1,76 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { messageOf } from "../machine/check.ts";
+import { plural } from "../text.ts";
+import { CONTESTANTS, type Contestant } from "./contestants.ts";
+import type { Lap, Standing } from "./result.ts";
+import type { Load } from "./stream.ts";
+
+const LAP_LIMIT_MS = 120_000;
+
+export interface Race {
+  readonly rounds: number;
+  readonly standings: Standing[];
+  readonly skipped: { name: string; reason: string }[];
+}
+
+/** Runs every contestant once in each round, so that a noisy minute falls on all of them alike. */
+export async function race(isQuick: boolean, progress: (line: string) => void): Promise<Race> {
+  const [rounds, scale] = isQuick ? [1, 0.1] : [5, 1];
+  const entries: { contestant: Contestant; load: Load; laps: Lap[] }[] = [];
+  const skipped: Race["skipped"] = [];
+  const scratch = await mkdtemp(join(tmpdir(), "semlab-bench-"));
+  try {
+    for (const contestant of CONTESTANTS) {
+      const reason = await contestant.prepare(scratch);
+      if (reason) skipped.push({ name: contestant.name, reason });
+      for (const [writers, batch, millions] of reason ? [] : contestant.loads) {
+        const words = (share: number): number =>
+          Math.ceil((millions * 1e6 * scale * share) / writers / batch) * batch;
+        entries.push({
+          contestant,
+          load: { writers, batch, warmUp: words(0.5), each: words(1) },
+          laps: [],
+        });
+      }
+    }
+    for (let round = 1; round <= rounds; round++) {
+      for (const { contestant, load, laps } of entries) {
+        const title = `${contestant.name}, ${plural(load.writers, "writer")}, batch ${load.batch}`;
+        progress(`round ${round} of ${rounds}: ${title}`);
+        try {
+          laps.push(await contestant.lap(load, AbortSignal.timeout(LAP_LIMIT_MS), scratch));
+        } catch (cause) {
+          throw new Error(`${title}: ${messageOf(cause)}`, { cause });
+        }
+      }
+    }
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+  return {
+    rounds,
+    standings: entries.map((e) => standing(e.contestant.name, e.load, e.laps)),
+    skipped,
+  };
+}
+
+export function standing(
+  name: string,
+  { writers, batch, each }: Load,
+  laps: readonly Lap[],
+): Standing {
+  const rates = laps.map((lap) => lap.wordsPerSecond).sort((a, b) => a - b);
+  const shares = laps.flatMap((lap) => lap.progress ?? []);
+  return {
+    name,
+    writers,
+    batch,
+    words: writers * each,
+    median: rates[rates.length >> 1],
+    min: rates[0],
+    max: rates[rates.length - 1],
+    progress: shares.length > 0 ? [Math.min(...shares), Math.max(...shares)] : null,
+  };
+}

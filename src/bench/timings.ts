@@ -1,0 +1,50 @@
+import { do_not_optimize, measure } from "mitata";
+import * as lib from "../index.ts";
+import type { Timing } from "./result.ts";
+
+/** Each primitive on one thread with nobody competing. Every body leaves its struct as it was. */
+export async function timePrimitives(isQuick: boolean): Promise<Timing[]> {
+  const fifoOffset = lib.SPINLOCK_BYTES + lib.SEM_BYTES;
+  using region = lib.createRegion(fifoOffset + lib.fifoBytes());
+  const lock = lib.spinlockAt(region);
+  const sem = lib.semAt(region, lib.SPINLOCK_BYTES);
+  const fifo = lib.fifoAt(region, fifoOffset);
+  const batch = new BigUint64Array(256);
+  lib.semInit(sem, 0);
+  lib.fifoInit(fifo);
+
+  const bodies: Record<string, () => void> = {
+    "tas + spinUnlock"() {
+      do_not_optimize(lib.tas(lock));
+      lib.spinUnlock(lock);
+    },
+    "spinLock + spinUnlock"() {
+      lib.spinLock(lock);
+      lib.spinUnlock(lock);
+    },
+    "semTry, refused"() {
+      do_not_optimize(lib.semTry(sem));
+    },
+    "semInc + semWait"() {
+      lib.semInc(sem);
+      lib.semWait(sem);
+    },
+    "fifoWr + fifoRd"() {
+      lib.fifoWr(fifo, 1n << 63n);
+      do_not_optimize(lib.fifoRd(fifo));
+    },
+    "fifoWrMany + fifoRdMany, 256 words"() {
+      lib.fifoWrMany(fifo, batch);
+      do_not_optimize(lib.fifoRdMany(fifo, batch));
+    },
+  };
+
+  const timings: Timing[] = [];
+  for (const [name, body] of Object.entries(bodies)) {
+    // mitata times calls in batches only if the first few are fast, so let the JIT go first.
+    for (let n = 0; n < 20_000; n++) body();
+    const { p50, p99 } = await measure(body, { min_cpu_time: isQuick ? 1e8 : 6e8 });
+    timings.push({ name, medianNs: p50, p99Ns: p99 });
+  }
+  return timings;
+}
