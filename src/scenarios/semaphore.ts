@@ -110,12 +110,13 @@ export const semaphore: ProgramType = {
           tries: tally[TRIES],
           triesRefused: tally[REFUSED],
         },
-        lines: [
-          `${plural(done, "round")} of P and V, at most ${plural(tally[MOST_HOLDERS], "holder")} of ${plural(capacity, "permit")}`,
-          ...(tally[TRIES]
-            ? [`semTry refused ${figure(tally[REFUSED])} of ${figure(tally[TRIES])} calls`]
-            : []),
-        ],
+        lines:
+          tally[MOST_HOLDERS] === 0
+            ? []
+            : [
+                `${plural(done, "round")} of P and V, at most ${plural(tally[MOST_HOLDERS], "holder")} of ${plural(capacity, "permit")}`,
+                `semTry refused ${figure(tally[REFUSED])} of ${figure(tally[TRIES])} calls`,
+              ],
       }),
     };
   },
