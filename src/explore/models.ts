@@ -37,6 +37,14 @@ export const MODELS: Record<string, Model> = {
       };
     },
   },
+  "sem-consumers": {
+    summary: "2 processors wait once each, 1 posts twice",
+    build(kit) {
+      const s = kit.sem("sem", 0);
+      const [wait, post] = [call(semWait, s), call(semInc, s)];
+      return { processors: [[wait], [wait], [post, post]], checkEnd: () => countIs(s, 0) };
+    },
+  },
   "sem-mutex": {
     summary: "3 processors share 1 permit",
     build: (kit) => sharePermits(kit, 1, 3, 0),

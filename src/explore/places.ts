@@ -28,7 +28,8 @@ export interface Place {
 export class Places {
   readonly all: Place[] = [];
   private readonly starts = new Map<string, Place>();
-  private readonly loops: { history: History; head: Place }[] = [];
+  /** For each loop's first place, the histories that lead back to it. */
+  private readonly loops = new Map<Place, History[]>();
 
   /** `notLoops` holds the histories that only look like loops. `audit` adds to it. */
   constructor(
@@ -61,21 +62,26 @@ export class Places {
   /**
    * Checks that each loop, after going round, does all that the search saw it do on its first lap.
    * One that remembers the lap in a local variable fails this, and the search must be run again.
+   * "Verified" needs it in full. A violation may lie in a loop that counts, and so has thousands of
+   * branches; for that, `most` limits the ways round each loop and the branches at each place.
    */
-  audit(): boolean {
+  audit(most = Number.POSITIVE_INFINITY): boolean {
     const known = this.notLoops.size;
-    for (const { history, head } of this.loops) {
-      if (!this.behavesLike(head, history)) this.notLoops.add(keyOf(head, history));
+    for (const [head, ways] of this.loops) {
+      for (const history of ways.slice(0, most)) {
+        if (!this.behavesLike(head, history, most)) this.notLoops.add(keyOf(head, history));
+      }
     }
     return this.notLoops.size === known;
   }
 
-  private behavesLike(place: Place, lapped: History): boolean {
+  private behavesLike(place: Place, lapped: History, most: number): boolean {
     const own = historyOf(place);
-    return [...place.next].every(([result, next]) => {
+    return [...place.next].slice(0, most).every(([result, next]) => {
       const taken = [place.step as Step, result] as const;
       const isWithinCall = next.from?.[0] === place && next.from[1] === result;
-      if (isWithinCall && next.next.size > 0) return this.behavesLike(next, [...lapped, taken]);
+      if (isWithinCall && next.next.size > 0)
+        return this.behavesLike(next, [...lapped, taken], most);
       return Bun.deepEquals(
         this.replay(place, [...lapped, taken]),
         this.replay(place, [...own, taken]),
@@ -108,7 +114,7 @@ export class Places {
       const laps = Array(LAPS_TRIED).fill(history.slice(-length)).flat();
       if (this.replay(last, [...history, ...laps]).kind !== "step") continue;
       if (this.notLoops.has(keyOf(head, history))) continue;
-      this.loops.push({ history, head });
+      this.loops.getOrInsert(head, []).push(history);
       return head;
     }
   }

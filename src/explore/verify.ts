@@ -12,6 +12,7 @@ export type Verdict = Omit<ModelResult, "model" | "summary" | "fault">;
 
 /** How often to search again after finding that a loop was none. */
 const MOST_SEARCHES = 8;
+const AUDIT_OF_A_VIOLATION = 32;
 
 export function verify(model: Model, maxStates: number): Verdict {
   const notLoops = new Set<string>();
@@ -26,7 +27,7 @@ export function verify(model: Model, maxStates: number): Verdict {
       );
     }
     const moves = found === "nothing" ? undefined : shortestSchedule(world, found);
-    if (world.places.audit()) {
+    if (world.places.audit(moves && AUDIT_OF_A_VIOLATION)) {
       if (moves) return { ...judge(world, moves), states };
       return { ...unsettled(world, states, null), verdict: "verified" };
     }
@@ -45,7 +46,8 @@ export function replaySchedule(model: Model, moves: readonly number[]): Verdict 
   const notLoops = new Set<string>();
   for (let plays = 1; ; plays++) {
     const world = new World(model, notLoops);
-    const isLast = (): boolean => plays === MOST_SEARCHES || world.places.audit();
+    const isLast = (): boolean =>
+      plays === MOST_SEARCHES || world.places.audit(AUDIT_OF_A_VIOLATION);
     try {
       const verdict = judge(world, moves);
       if (isLast()) return verdict;

@@ -32,7 +32,7 @@ export const FAULTS = {
     expected: ["lost-updates"],
     needsTwoCores: true,
     scenario: "counter",
-    sizes: { procs: 4, items: 3_000_000 },
+    sizes: { procs: 4, items: 1_000_000 },
     model: "spinlock",
   },
   "split-tas": {
@@ -47,7 +47,7 @@ export const FAULTS = {
     expected: ["lost-updates", "hang"],
     needsTwoCores: true,
     scenario: "counter",
-    sizes: { procs: 4, items: 3_000_000 },
+    sizes: { procs: 4, items: 1_000_000 },
     model: "spinlock",
   },
   "sem-no-lock": {
@@ -60,7 +60,7 @@ export const FAULTS = {
     expected: ["corruption", "hang"],
     needsTwoCores: true,
     scenario: "semaphore",
-    sizes: { procs: 4, capacity: 64, items: 1_000_000 },
+    sizes: { procs: 4, capacity: 64, items: 250_000 },
     model: "sem-mutex",
   },
   "lost-wakeup": {
@@ -108,7 +108,7 @@ export const FAULTS = {
     expected: ["corruption"],
     needsTwoCores: true,
     scenario: "fifo-multi",
-    sizes: { writers: 8, readers: 1, items: 1_000_000 },
+    sizes: { writers: 8, readers: 1, items: 400_000 },
     model: "fifo-2w1r",
   },
   "lock-order": {

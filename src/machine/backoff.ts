@@ -25,7 +25,8 @@ let lastWasteful = 0;
 let wastefulWaits = 0;
 let skipYieldsUntil = 0;
 
-export const yieldToOthers: () => void = findYield();
+const schedYield = findSchedYield();
+const nobody = new Int32Array(new SharedArrayBuffer(4));
 
 /** Waits between attempts on a lock that is only held briefly. */
 export function backOff(failures: number): void {
@@ -69,13 +70,18 @@ function judgeLastWait(now: number): void {
   slowYieldEnded = 0;
 }
 
-function findYield(): () => void {
+export function yieldToOthers(): void {
+  // Without sched_yield, the shortest of sleeps gives up the CPU. With it, this wait returns at
+  // once, but it lets a Worker notice terminate(), which cannot reach one inside a system call.
+  schedYield?.();
+  Atomics.wait(nobody, 0, schedYield ? 1 : 0, 0.001);
+}
+
+function findSchedYield(): (() => number) | undefined {
   try {
     const libc = process.platform === "darwin" ? "libSystem.B.dylib" : "libc.so.6";
     return dlopen(libc, { sched_yield: { args: [], returns: "int" } }).symbols.sched_yield;
   } catch {
-    // Without sched_yield, the shortest possible sleep is the only way to give up the CPU.
-    const nobody = new Int32Array(new SharedArrayBuffer(4));
-    return () => Atomics.wait(nobody, 0, 0, 0.001);
+    return undefined;
   }
 }

@@ -78,7 +78,11 @@ function spawnProcess(fd: number, bytes: number, listener: Listener): Child {
   });
   return {
     send(message): void {
-      if (child.exitCode === null && child.signalCode === null) child.send(message);
+      try {
+        child.send(message);
+      } catch {
+        // It has just died, and onExit will say how.
+      }
     },
     async stop(): Promise<void> {
       child.kill("SIGKILL");

@@ -1,6 +1,8 @@
 import type { Allocation, Backend, Child, Listener, Memory, Sleeper } from "./backend.ts";
 import { BOARD_BYTES, boardIn, PENDING } from "./board.ts";
 
+const STOP_WAIT_MS = 1000;
+
 /** The first message a Worker gets. */
 export interface Buffers {
   readonly buffer: SharedArrayBuffer;
@@ -72,7 +74,9 @@ function spawnWorker(buffers: Buffers, listener: Listener): Child {
     send: (message) => worker.postMessage(message),
     stop(): Promise<void> {
       worker.terminate();
-      return closed.promise;
+      // One inside a native call ends only when that returns, and then runs no more code.
+      const giveUp = setTimeout(closed.resolve, STOP_WAIT_MS);
+      return closed.promise.finally(() => clearTimeout(giveUp));
     },
   };
 }

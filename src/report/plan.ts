@@ -18,18 +18,22 @@ export interface PlannedRun {
 
 const FULL: Record<Group, string[]> = {
   counter: ["counter --procs 2", "counter --procs 8", "counter --procs 64"],
-  semaphore: ["semaphore --procs 2", "semaphore --procs 8", "semaphore --procs 64 --items 2000"],
+  semaphore: [
+    "semaphore --procs 2 --items 150000",
+    "semaphore --procs 8 --items 30000",
+    "semaphore --procs 64 --items 400",
+  ],
   single: ["fifo-single", "fifo-single --capacity 1"],
-  acid: ["fifo-acid", "fifo-acid --writers 63 --items 25000", "fifo-acid --capacity 3"],
-  multi: ["fifo-multi", "fifo-multi --writers 32 --readers 32 --items 32000"],
-  throughput: [1, 4, 16, 63].map((writers) => `fifo-multi --readers 1 --writers ${writers}`),
+  acid: ["fifo-acid", "fifo-acid --writers 63 --items 22000", "fifo-acid --capacity 3"],
+  multi: ["fifo-multi", "fifo-multi --writers 32 --readers 32 --items 8000"],
+  throughput: [1, 8, 63].map((writers) => `fifo-multi --readers 1 --writers ${writers}`),
 };
 
 const QUICK: Record<Group, string[]> = {
   counter: ["counter --items 500000"],
-  semaphore: ["semaphore --procs 4 --items 20000"],
+  semaphore: ["semaphore --procs 4 --items 10000"],
   single: ["fifo-single --items 500000"],
-  acid: ["fifo-acid --capacity 1024 --items 50000"],
+  acid: ["fifo-acid --writers 4 --capacity 1024 --items 85000"],
   multi: ["fifo-multi --writers 2 --readers 2 --items 200000"],
   throughput: [1, 4].map((n) => `fifo-multi --readers 1 --writers ${n} --items ${800_000 / n}`),
 };
@@ -53,10 +57,9 @@ export function brokenRuns(fault: FaultName, setting: Setting): PlannedRun[] {
 
 export function controlRuns(fault: FaultName, setting: Setting): PlannedRun[] {
   if (!(FAULTS[fault] as Fault).widen) return [];
-  const line = `--break ${fault} --control`;
-  return setting.quick
-    ? everywhere(`${line} --items 20000`, mostCores(setting))
-    : everywhere(line, setting);
+  // Many times the work after which the break itself shows.
+  const line = `--break ${fault} --control --items ${setting.quick ? 20_000 : 60_000}`;
+  return everywhere(line, setting.quick ? mostCores(setting) : setting);
 }
 
 /** 1, 2, 4 and so on, and then all. */

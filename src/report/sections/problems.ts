@@ -28,9 +28,12 @@ export function semaphoreSection({ correct, backends }: Results): Block[] {
     "A semaphore holds its count, a wait list with one bit for each of the 64 processors, and counters of sleeps and wake-ups, all under spin locks. `semWait` retries for a moment. Then it masks wake-ups, tests the count and joins the list under one hold of the lock, unlocks, and suspends; a wake-up sent in between stays pending, so none is lost. `semInc` empties the list and wakes everyone on it, and the woken compete again. For speed the count is kept in two parts, what V has posted and the stock that P draws on, each with its own lock and cache line.",
     "In the test, producers and consumers pass permits to and fro, timing some posts for the instant a waiter falls asleep. Then all compete for a few permits, while a tally checks that there are never more holders than permits. Every fourth P begins with `semTry`.",
     runsTable(correct.semaphore, backends, {
-      sizes: { Processors: (s) => s.procs, Permits: (s) => s.capacity },
-      passed: (r) =>
-        `${passedIn(r)}, ${plural(r.counted ?? 0, "round")}, ${plural(r.sleeps, "sleep")}`,
+      sizes: {
+        Processors: (s) => s.procs,
+        Permits: (s) => s.capacity,
+        "Rounds each": (s) => s.items,
+      },
+      passed: (r) => `${passedIn(r)}, ${plural(r.sleeps, "sleep")}`,
     }),
     ...sampleLog(correct.semaphore),
   ];

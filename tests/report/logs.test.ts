@@ -1,0 +1,41 @@
+import { expect, setDefaultTimeout, test } from "bun:test";
+import * as v from "valibot";
+import { ask } from "../../src/report/child.ts";
+import { scrub, trimLog } from "../../src/report/logs.ts";
+import { doublingUpTo } from "../../src/report/plan.ts";
+import { ROOT } from "../../src/report/source.ts";
+import { parseCpuList } from "../../src/scenarios/affinity.ts";
+
+setDefaultTimeout(60_000);
+
+test("trimming says what it left out, and keeps the first failure and the verdict", () => {
+  const log = [
+    "start",
+    ...Array(1204).fill("progress: 1"),
+    ...Array(50).fill("noise"),
+    "HANG: stuck",
+  ];
+  const lines = trimLog([...log, ...Array(64).fill("  P"), "FAIL: hang"].join("\n")).split("\n");
+  expect(lines.slice(0, 2)).toEqual(["start", "[… 1,204 progress lines omitted …]"]);
+  expect(lines).toContain("[… 48 lines omitted …]");
+  expect(lines).toContain("HANG: stuck");
+  expect(lines.at(-1)).toBe("FAIL: hang");
+  expect(lines.length).toBeLessThan(18);
+  expect(trimLog("short\nPASS\n")).toBe("short\nPASS");
+});
+
+test("colours and the project's path are taken out", () => {
+  expect(scrub(`\x1b[31mat ${ROOT}/src/a.ts\x1b[0m`)).toBe("at src/a.ts");
+});
+
+test("a child without an answer is a harness error that gives its cause", async () => {
+  expect(await ask(v.object({}), ["scenario", "nonesuch"])).toMatchObject({
+    value: null,
+    error: expect.stringContaining("nonesuch"),
+  });
+});
+
+test("core counts double, and end with all", () => {
+  expect([1, 2, 6, 8].map(doublingUpTo)).toEqual([[1], [1, 2], [1, 2, 4, 6], [1, 2, 4, 8]]);
+  expect(parseCpuList("0-2,5")).toEqual([0, 1, 2, 5]);
+});

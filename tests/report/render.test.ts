@@ -1,0 +1,103 @@
+import { expect, setDefaultTimeout, test } from "bun:test";
+import fc from "fast-check";
+import MarkdownIt from "markdown-it";
+import { lint } from "markdownlint/sync";
+import { sparkline } from "../../src/report/charts.ts";
+import { text } from "../../src/report/markdown.ts";
+import { render } from "../../src/report/render.ts";
+import { makeFail, resultsWith } from "../support/results.ts";
+
+setDefaultTimeout(60_000);
+
+const NASTY = "a | `b` ```\n# <script>x</script> [x](y) *c* &amp; \\ Жук 王 https://e.test";
+const sound = render(resultsWith());
+const failed = render(
+  resultsWith((results) => {
+    makeFail(results.correct.acid[0], "corruption");
+    Object.assign(results.correct.multi[0], { result: null, error: "no memory" });
+    Object.assign(results.breaks[7], {
+      error: "does not fit",
+      diff: null,
+      runs: [],
+      explored: null,
+    });
+  }),
+);
+
+test.each([sound, failed])(
+  "the Markdown passes markdownlint, line length aside (%#)",
+  ({ markdown }) => {
+    expect(lint({ strings: { markdown }, config: { MD013: false } }).markdown).toEqual([]);
+  },
+);
+
+test("every link leads to a heading, in both formats", () => {
+  // Bun's renderer is a second opinion on the anchors.
+  for (const html of [sound.html, Bun.markdown.html(sound.markdown, { headings: { ids: true } })]) {
+    const targets = [...html.matchAll(/href="([^"]*)"/g)].map(([, target]) => target);
+    const anchors = [...html.matchAll(/<h\d id="([^"]*)"/g)].map(([, id]) => `#${id}`);
+    expect(targets.length).toBeGreaterThan(15);
+    expect(targets.filter((target) => !anchors.includes(target))).toEqual([]);
+  }
+});
+
+test("the HTML has three charts, highlighting, and nothing to run or fetch", () => {
+  expect(sound.html.match(/<svg/g)).toHaveLength(3);
+  expect(sound.html).toContain('class="hljs-deletion"');
+  expect(sound.html).not.toMatch(/<script|<link|<img|src=|url\(|@import|NaN/);
+});
+
+test("a failure is on the first screen of both formats", () => {
+  expect(sound.markdown.slice(0, 600)).toContain("Verdict: PASS");
+  for (const front of [failed.markdown.split("\n## ")[0], failed.html.split("<nav>")[0]]) {
+    expect(front).toContain("Verdict: FAIL");
+    expect(front).toContain("corruption (what went wrong)");
+  }
+});
+
+test("a user's text stays text in both formats", () => {
+  const { markdown, html } = render(
+    resultsWith((results) => {
+      Object.assign(results, { title: NASTY, author: NASTY, course: NASTY });
+      for (const run of results.correct.counter) run.log = `\`\`\`\n${NASTY}`;
+      results.timings.rows[0].name = NASTY;
+    }),
+  );
+  const escaped = Bun.escapeHTML(NASTY);
+  for (const page of [html.split("</head>")[1], new MarkdownIt({ html: true }).render(markdown)]) {
+    expect(page.split(escaped)).toHaveLength(1 + 5);
+    expect(page).not.toContain("<script");
+  }
+  expect(html).toContain(`<title>${escaped}</title>`);
+});
+
+test("any text survives as a paragraph, a heading and a cell", () => {
+  const pieces = fc.constantFrom(..."\\`*_[]()<>|&#~!-+=.:1a \n\t");
+  const renderer = new MarkdownIt({ html: true });
+  const property = fc.property(fc.string({ unit: pieces, minLength: 1 }), (start) => {
+    const value = `${start}z`;
+    const html = renderer.render(`${text(value)}\n\n# ${text(value)}\n\n| ${text(value)} |\n| - |`);
+    for (const tag of ["p", "h1", "th"])
+      expect(html).toContain(`<${tag}>${Bun.escapeHTML(value)}</${tag}>`);
+  });
+  fc.assert(property, { seed: 4, numRuns: 500 });
+});
+
+test("without an author the line is left out", () => {
+  expect(sound.markdown).toContain("**Author:**");
+  expect(render({ ...resultsWith(), author: null }).markdown).not.toContain("**Author:**");
+});
+
+test("a sparkline is even in time, not in samples", () => {
+  expect(
+    sparkline(
+      [
+        [0, 0],
+        [7, 70],
+        [8, 0],
+      ],
+      70,
+      9,
+    ),
+  ).toBe("▁▂▃▄▅▆▇█▁");
+});
