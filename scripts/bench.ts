@@ -50,14 +50,23 @@ function timingsTable(timings: readonly Timing[]): string {
 
 function standingsTable(standings: readonly Standing[]): string {
   const rate = (words: number): string => figure(words / 1e6, words < 1e7 ? 2 : 0);
-  const rows = standings.map(({ name, writers, batch, median, min, max, progress }) => [
+  const rows = standings.map(({ name, writers, batch, median, min, max, fairness }) => [
     name,
     `${writers}`,
     `${batch}`,
     rate(median),
     `${rate(min)} to ${rate(max)}`,
-    progress?.map((share) => `${figure(100 * share)}%`).join(" to ") ?? "",
+    fairness ? `${figure(100 * fairness.slowest)}% to ${figure(100 * fairness.fastest)}%` : "",
+    fairness ? `${figure(fairness.longestWaitMs)} ms` : "",
   ]);
-  const header = ["Contestant", "Writers", "Batch", "Median", "Range", "Writers at half time"];
-  return markdownTable([header, ...rows], { align: ["l", "r", "r", "r", "r", "r"] });
+  const header = [
+    "Contestant",
+    "Writers",
+    "Batch",
+    "Median",
+    "Range",
+    "At half time",
+    "Longest wait",
+  ];
+  return markdownTable([header, ...rows], { align: [..."lrrrrrr"] });
 }

@@ -14,7 +14,7 @@ export const BATCH = 256;
 
 export interface Contestant {
   readonly name: string;
-  /** [writers, batch, millions of words in all]: about a second's work each. */
+  /** [writers, batch, millions of words in all]: a second's work or a few. */
   readonly loads: readonly (readonly [number, number, number])[];
   /** Makes it ready to run, or returns why it cannot. */
   prepare(scratch: string): Promise<string | null>;
@@ -57,7 +57,7 @@ function semlab(backend: BackendName): Contestant {
       [63, 1, 8],
       [1, BATCH, 200],
       [8, BATCH, 200],
-      [63, BATCH, 200],
+      [63, BATCH, 600],
     ],
     prepare: async () => BACKENDS[backend].whyUnavailable(),
     async lap(args, signal) {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { messageOf } from "../machine/check.ts";
 import { plural } from "../text.ts";
 import { CONTESTANTS, type Contestant } from "./contestants.ts";
-import type { Lap, Standing } from "./result.ts";
+import type { Fairness, Lap, Standing } from "./result.ts";
 import type { Load } from "./stream.ts";
 
 const LAP_LIMIT_MS = 120_000;
@@ -62,7 +62,13 @@ export function standing(
   laps: readonly Lap[],
 ): Standing {
   const rates = laps.map((lap) => lap.wordsPerSecond).sort((a, b) => a - b);
-  const shares = laps.flatMap((lap) => lap.progress ?? []);
+  const worst = (key: keyof Fairness, pick: (...values: number[]) => number): number =>
+    pick(...laps.flatMap((lap) => lap.fairness?.[key] ?? []));
+  const fairness = {
+    slowest: worst("slowest", Math.min),
+    fastest: worst("fastest", Math.max),
+    longestWaitMs: worst("longestWaitMs", Math.max),
+  };
   return {
     name,
     writers,
@@ -71,6 +77,6 @@ export function standing(
     median: rates[rates.length >> 1],
     min: rates[0],
     max: rates[rates.length - 1],
-    progress: shares.length > 0 ? [Math.min(...shares), Math.max(...shares)] : null,
+    fairness: laps[0].fairness ? fairness : null,
   };
 }

@@ -7,8 +7,16 @@ export type Timing = v.InferOutput<typeof timing>;
 /** One run of one contestant. */
 export interface Lap {
   readonly wordsPerSecond: number;
-  /** With several writers: how far the slowest and the fastest had got at half time, from 0 to 1. */
-  readonly progress?: readonly [slowest: number, fastest: number];
+  /** With several writers. */
+  readonly fairness?: Fairness;
+}
+
+export interface Fairness {
+  /** How far the slowest and the fastest writer had got at half time, from 0 to 1. */
+  readonly slowest: number;
+  readonly fastest: number;
+  /** The longest that an unfinished writer went without a word of its own arriving. */
+  readonly longestWaitMs: number;
 }
 
 export interface Standing {
@@ -20,6 +28,6 @@ export interface Standing {
   readonly median: number;
   readonly min: number;
   readonly max: number;
-  /** The extremes over all laps. */
-  readonly progress: readonly [slowest: number, fastest: number] | null;
+  /** The worst of all laps. */
+  readonly fairness: Fairness | null;
 }

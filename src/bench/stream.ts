@@ -1,5 +1,8 @@
 // The words that every JavaScript contestant sends: the writer above, a sequence number below.
-import type { Lap } from "./result.ts";
+import type { Fairness, Lap } from "./result.ts";
+
+/** How often in a lap the reader looks at every writer's progress. */
+const LOOKS = 500;
 
 export interface Load {
   readonly writers: number;
@@ -29,7 +32,9 @@ export class Judge {
   private received = 0;
   private startedAt = 0;
   private untimed = 0;
-  private progress: Lap["progress"];
+  private readonly lastMoved: { share: number; at: number }[] = [];
+  private longestWaitMs = 0;
+  private atHalfTime: number[] = [];
   private milestone: number;
 
   constructor(private readonly load: Load) {
@@ -55,18 +60,28 @@ export class Judge {
 
   lap(): Lap {
     const seconds = (performance.now() - this.startedAt) / 1000;
-    return { wordsPerSecond: (this.received - this.untimed) / seconds, progress: this.progress };
+    return { wordsPerSecond: (this.received - this.untimed) / seconds, fairness: this.fairness };
   }
 
   private passMilestone(): void {
     const { writers, warmUp, each } = this.load;
-    if (this.startedAt === 0) {
-      [this.startedAt, this.untimed] = [performance.now(), this.received];
-      this.milestone = writers > 1 ? writers * (warmUp + each / 2) : this.total + 1;
-      return;
-    }
+    const now = performance.now();
+    if (this.startedAt === 0) [this.startedAt, this.untimed] = [now, this.received];
+    this.milestone = writers > 1 ? this.received + (writers * each) / LOOKS : this.total + 1;
+    if (writers === 1) return;
+
     const shares = [...this.due.slice(1, writers + 1)].map((sent) => (sent - warmUp) / each);
-    this.progress = [Math.min(...shares), Math.max(...shares)];
-    this.milestone = this.total + 1;
+    for (const [n, share] of shares.entries()) {
+      const last = this.lastMoved[n] ?? { share: -1, at: now };
+      if (last.share < 1) this.longestWaitMs = Math.max(this.longestWaitMs, now - last.at);
+      if (share !== last.share) this.lastMoved[n] = { share, at: now };
+    }
+    if (this.received - this.untimed <= (writers * each) / 2) this.atHalfTime = shares;
+  }
+
+  private get fairness(): Fairness | undefined {
+    const { atHalfTime, longestWaitMs } = this;
+    if (atHalfTime.length === 0) return undefined;
+    return { slowest: Math.min(...atHalfTime), fastest: Math.max(...atHalfTime), longestWaitMs };
   }
 }
