@@ -8,6 +8,7 @@ import { NEVER } from "./machine.ts";
 const PAUSE_ROUNDS = availableParallelism() > 1 ? 3 : 0;
 const FIRST_PAUSES = 32;
 const YIELD_ROUNDS = 48;
+const LINGER_MS = 10;
 const STAND_BACK_MS = 0.01;
 
 // Beside a program that never yields, each of our yields gives away a whole time slice, whereas a
@@ -19,6 +20,7 @@ const CLOSE_MS = 25;
 const WASTEFUL_LIMIT = 6;
 const SKIP_YIELDS_MS = 250;
 
+let giveUpAt = 0;
 let workingSince = NEVER;
 let slowYieldEnded = 0; // 0 if the current wait has had none
 let lastWasteful = 0;
@@ -41,8 +43,10 @@ export function linger(failures: number): boolean {
     judgeLastWait(start);
     if (PAUSE_ROUNDS > 0) standBack(start);
   }
+  if (failures <= 1) giveUpAt = start + LINGER_MS; // after a sleep the count begins again at 1
   workingSince = NEVER;
-  if (failures >= PAUSE_ROUNDS + (start < skipYieldsUntil ? 0 : YIELD_ROUNDS)) return false;
+  const rounds = PAUSE_ROUNDS + (start < skipYieldsUntil ? 0 : YIELD_ROUNDS);
+  if (failures >= rounds || start > giveUpAt) return false;
   backOff(failures);
   const end = performance.now();
   if (end - start > SLOW_YIELD_MS) slowYieldEnded = end;

@@ -3,6 +3,7 @@
 import { yieldToOthers } from "../machine/backoff.ts";
 import { type Sem, semInc, semIncMany, semInit, semStats, semTry, semWait } from "../sync/sem.ts";
 import { figure, plural } from "../text.ts";
+import { aimAtSleep, rationed } from "./delays.ts";
 import type { ProgramType } from "./program.ts";
 
 const [UNCONSUMED, OVERDRAWN, HOLDERS, MOST_HOLDERS, TRIES, REFUSED, ARRIVED] = [
@@ -31,7 +32,7 @@ export const semaphore: ProgramType = {
     }
 
     function produce(progress: Int32Array): void {
-      const holdBack = aimAtSleep(ready);
+      const holdBack = aimAtSleep(ready, producers);
       for (let i = 0; i < items; i++, progress[0]++) {
         acquire(free, i);
         Atomics.add(tally, UNCONSUMED, 1);
@@ -53,7 +54,7 @@ export const semaphore: ProgramType = {
       // The last to arrive lets everyone in.
       if (Atomics.add(tally, ARRIVED, 1) === procs - 1) semIncMany(door, procs);
       semWait(door);
-      const mayYield = rationed();
+      const mayYield = rationed(procs);
       for (let i = 0; i < items; i++, progress[0]++) {
         acquire(seats, i);
         raise(tally, MOST_HOLDERS, Atomics.add(tally, HOLDERS, 1) + 1);
@@ -121,33 +122,6 @@ export const semaphore: ProgramType = {
     };
   },
 };
-
-/**
- * The races of sleeping lie in the instant when a waiter gives up and goes to sleep. The function
- * returned delays a V, a little less after it has let someone sleep and a little more otherwise,
- * so that it homes in on that instant whatever the machine's speed.
- */
-function aimAtSleep(s: Sem): () => void {
-  const mayDelay = rationed();
-  let milliseconds = 0.02;
-  const delay = (): void => {
-    const { sleeps } = semStats(s);
-    for (const end = performance.now() + milliseconds; performance.now() < end; ) yieldToOthers();
-    milliseconds = Math.min(milliseconds * (semStats(s).sleeps === sleeps ? 1.03 : 0.97), 2);
-  };
-  return () => mayDelay(delay);
-}
-
-/** The function returned runs an action only so often that it takes half the time at most. */
-function rationed(): (action: () => void) => void {
-  let next = 0;
-  return (action) => {
-    const start = performance.now();
-    if (start < next) return;
-    action();
-    next = 2 * performance.now() - start + 0.02;
-  };
-}
 
 function raise(cells: Int32Array, index: number, value: number): void {
   for (let seen = cells[index]; seen < value; ) {
