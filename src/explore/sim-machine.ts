@@ -57,12 +57,12 @@ export class SimMachine implements Machine {
     for (let i = 0; i < n; i++) to[toAt + i] = from[fromAt + i];
   }
 
-  exchange(cell: Int32Array, value: number): number {
-    return this.step("exchange", cell.byteOffset, value) as number;
+  exchange(cells: Int32Array, index: number, value: number): number {
+    return this.step("exchange", cells.byteOffset + 4 * index, value) as number;
   }
 
-  store(cell: Int32Array, value: number): void {
-    this.step("store", cell.byteOffset, value);
+  store(cells: Int32Array, index: number, value: number): void {
+    cells[index] = value;
   }
 
   // Back-off is only a delay, and every delay is tried anyway.

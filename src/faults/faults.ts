@@ -39,8 +39,8 @@ export const FAULTS = {
     file: "tas.ts",
     edits: [
       [
-        "  return lock.machine.exchange(lock.cell, 1) as 0 | 1;",
-        "  const previous = lock.cell[0];\n  lock.machine.store(lock.cell, 1);\n  return previous as 0 | 1;",
+        "  return lock.machine.exchange(lock.cell, 0, 1) as 0 | 1;",
+        "  const previous = lock.cell[0];\n  lock.machine.store(lock.cell, 0, 1);\n  return previous as 0 | 1;",
       ],
     ],
     why: "Between the load and the store, two processors can both see the lock free, or a late store can set a lock that nobody will release.",

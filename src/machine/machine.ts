@@ -21,9 +21,9 @@ export interface Machine {
   /** Plain loads and stores of `count` words. */
   copy(to: BigUint64Array, toAt: number, from: BigUint64Array, fromAt: number, count: number): void;
 
-  /** Atomic accesses to `cell[0]`. No plain access moves across either. */
-  exchange(cell: Int32Array, value: number): number;
-  store(cell: Int32Array, value: number): void;
+  /** Atomic accesses. No plain access moves across either. */
+  exchange(cells: Int32Array, index: number, value: number): number;
+  store(cells: Int32Array, index: number, value: number): void;
 
   /** Gives up the CPU after failed attempts on `struct`, which is named for the watchdog. */
   yieldCpu(struct: Int32Array, failures: number): void;

@@ -10,6 +10,9 @@ export interface Processor extends Sleeper {
 /** The machine of both real back ends. Without `self` it is the launching thread's. */
 export class RealMachine implements Machine {
   readonly isProcessor: boolean;
+  // Not wrapped in methods: the JIT inlines only so deep, and these lie deepest.
+  exchange: Machine["exchange"] = Atomics.exchange;
+  store: Machine["store"] = Atomics.store;
 
   constructor(
     private readonly memory: Memory,
@@ -28,14 +31,6 @@ export class RealMachine implements Machine {
 
   copy(to: BigUint64Array, toAt: number, from: BigUint64Array, fromAt: number, n: number): void {
     to.set(n === from.length ? from : from.subarray(fromAt, fromAt + n), toAt);
-  }
-
-  exchange(cell: Int32Array, value: number): number {
-    return Atomics.exchange(cell, 0, value);
-  }
-
-  store(cell: Int32Array, value: number): void {
-    Atomics.store(cell, 0, value);
   }
 
   yieldCpu(struct: Int32Array, failures: number): void {

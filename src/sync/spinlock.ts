@@ -18,5 +18,5 @@ export function spinLock(lock: Spinlock): void {
 
 export function spinUnlock(lock: Spinlock): void {
   // Atomic, so that the next holder sees all that was written under the lock.
-  lock.machine.store(lock.cell, 0);
+  lock.machine.store(lock.cell, 0, 0);
 }

@@ -9,5 +9,5 @@ export interface Spinlock {
 
 /** Test and set, in one atomic exchange. Returns the previous value: 0 means the lock is ours. */
 export function tas(lock: Spinlock): 0 | 1 {
-  return lock.machine.exchange(lock.cell, 1) as 0 | 1;
+  return lock.machine.exchange(lock.cell, 0, 1) as 0 | 1;
 }
