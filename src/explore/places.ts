@@ -131,24 +131,10 @@ export class Places {
     return this.start(at.procnum, at.callIndex + 1, returned);
   }
 
-  private add({
-    procnum,
-    callIndex,
-    returned,
-    step,
-    failure,
-    from,
-  }: Omit<Place, "id" | "next">): Place {
-    const place = {
-      id: this.all.length,
-      procnum,
-      callIndex,
-      returned,
-      step,
-      failure,
-      from,
-      next: new Map(),
-    };
+  private add(at: Omit<Place, "id" | "next">): Place {
+    // Every place gets every field, so that the search meets objects of one shape.
+    const blank = { step: undefined, failure: undefined, from: undefined };
+    const place = { id: this.all.length, next: new Map(), ...blank, ...at };
     this.all.push(place);
     return place;
   }

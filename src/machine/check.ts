@@ -12,6 +12,7 @@ export function checkWhole(name: string, value: unknown, min: number, max: numbe
 
 /** What went wrong, from anything that can be thrown. */
 export function messageOf(error: unknown): string {
-  const message = (error as Error | null | undefined)?.message;
-  return typeof message === "string" ? message : show(error);
+  const { message, position } = (error ?? {}) as Partial<BuildMessage>;
+  if (typeof message !== "string") return show(error);
+  return position?.file ? `${position.file}:${position.line}: ${message}` : message;
 }

@@ -65,7 +65,7 @@ export function transcript({ args, backend, pinnedTo, log }: Run): string {
 }
 
 export function passedIn({ seconds }: ScenarioResult): string {
-  return `pass in ${figure(seconds ?? 0, 2)} s`;
+  return seconds === null ? "pass" : `pass in ${figure(seconds, 2)} s`;
 }
 
 export function millionsPerSecond({ result }: Run): number {
