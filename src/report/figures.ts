@@ -6,8 +6,10 @@ import type { Results, Run } from "./results.ts";
 import { BACKEND_TITLES, millionsPerSecond } from "./sections/runs.ts";
 import { passed } from "./verdict.ts";
 
-export function lostUpdatesFigure({ correct, breaks, coreCounts, backends }: Results): Figure[] {
+export function lostUpdatesFigure({ correct, breaks, backends }: Results): Figure[] {
   const unlocked = breaks.find(({ name }) => name === "no-lock")?.runs ?? [];
+  // Only where both ran: a missing bar would read as nothing lost.
+  const coreCounts = [...new Set(unlocked.map((run) => run.cores))];
   const shareLost = (runs: readonly Run[], cores: number, group: number): Point[] => {
     const ended = runs.flatMap((run) =>
       run.cores === cores && run.result?.seconds ? [run.result] : [],

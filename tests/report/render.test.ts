@@ -88,6 +88,15 @@ test("without an author the line is left out", () => {
   expect(render({ ...resultsWith(), author: null }).markdown).not.toContain("**Author:**");
 });
 
+test("a missing back end and missing affinity are explained on the first screen", () => {
+  const results = resultsWith();
+  results.machine.hasAffinity = false;
+  results.unavailable.push({ backend: "processes", reason: "it needs Linux" });
+  const [front] = render(results).markdown.split("\n## ");
+  expect(front).toContain("The processes back end did not run: it needs Linux.");
+  expect(front).toContain("no CPU affinity");
+});
+
 test("a sparkline is even in time, not in samples", () => {
   expect(
     sparkline(

@@ -1,6 +1,6 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { parseNumber } from "../../scripts/cli.ts";
-import { semlab, semlabJson } from "../support/commands.ts";
+import { root, semlab, semlabJson } from "../support/commands.ts";
 
 setDefaultTimeout(60_000);
 
@@ -44,6 +44,13 @@ test.concurrent.each(["report", "scenario", "explore", "bench"])("%s has --help"
     exitCode: 0,
     stdout: expect.stringContaining("--json"),
   });
+});
+
+test("where processes cannot run, asking for them says why", async () => {
+  const env = { BUN_OPTIONS: "--preload ./tests/support/other-cpu.ts" };
+  const { exitCode, stderr } = await semlab("scenario --backend processes", { env, cwd: root });
+  expect(stderr).toContain("the processes back end cannot run here: it needs Linux on x86-64");
+  expect(exitCode).toBe(2);
 });
 
 test("explore exits 0, 1 or 3 by its verdict", async () => {

@@ -1,0 +1,1 @@
+Object.defineProperty(process, "arch", { value: "riscv64" });
