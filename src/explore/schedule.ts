@@ -1,7 +1,7 @@
 // A schedule says who moves when: "a12b9" is 12 steps of P0, then 9 of P1. With no step it is "a0".
 import { UsageError } from "../usage-error.ts";
 
-const MOST_STEPS = 100_000;
+const MOST_STEPS = 10_000;
 
 export function formatSchedule(moves: readonly number[]): string {
   const letters = moves.map((procnum) => String.fromCharCode(97 + procnum)).join("");
@@ -19,7 +19,7 @@ export function parseSchedule(text: string): number[] {
     Number(n),
   ]);
   if (turns.reduce((sum, [, steps]) => sum + steps, 0) > MOST_STEPS) {
-    throw new UsageError("--replay takes a schedule of at most 100,000 steps");
+    throw new UsageError("--replay takes a schedule of at most 10,000 steps");
   }
   return turns.flatMap(([procnum, steps]) => Array(steps).fill(procnum));
 }
