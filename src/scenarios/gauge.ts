@@ -58,10 +58,12 @@ export class Gauge {
   private sample(words: number): void {
     const { recording, counts, samples } = this;
     if (!recording || this.drains >= recording.untilDrains) return;
-    // Of a run of near-equal looks keep the first and the latest.
+    // Of a run of near-equal looks keep the first and the latest, and any turn at full or empty.
     const isNear = (back: number): boolean =>
       Math.abs(samples[2 * (counts[SAMPLES] - back) + 1] - words) < this.capacity / 16;
-    if (isNear(1) && isNear(2)) counts[SAMPLES]--;
+    const last = samples[2 * counts[SAMPLES] - 1];
+    const isTurn = last !== words && (last === 0 || last === this.capacity);
+    if (isNear(1) && isNear(2) && !isTurn) counts[SAMPLES]--;
     if (counts[SAMPLES] === MOST_SAMPLES) return;
     samples.set([(performance.now() - recording.since) * 1000, words], 2 * counts[SAMPLES]++);
   }
