@@ -1,11 +1,12 @@
 // What the four commands share: flags, numbers, output and exit codes.
 import { parseArgs } from "node:util";
 import type { BackendName } from "../src/api.d.ts";
+import { FAULTS, type FaultName } from "../src/faults/faults.ts";
 import { BACKEND_NAMES } from "../src/machine/backend.ts";
 import { messageOf } from "../src/machine/check.ts";
 import { checkBackend } from "../src/machine/region.ts";
 import { columns, listed } from "../src/text.ts";
-import { oneOf, UsageError } from "../src/usage-error.ts";
+import { namesIn, oneOf, UsageError } from "../src/usage-error.ts";
 
 const USAGE_ERROR = 2;
 const HARNESS_ERROR = 70;
@@ -74,6 +75,10 @@ export function parseNumber(flag: string, text: string): number {
   throw new UsageError(
     `--${flag} must be a number like 1000, 1_000, 1,000 or 1e3; got ${JSON.stringify(text)}`,
   );
+}
+
+export function parseFault(text: string | undefined): FaultName | undefined {
+  return text === undefined ? undefined : oneOf("--break", text, namesIn(FAULTS));
 }
 
 /** A back end that exists and can run here. */

@@ -1,5 +1,6 @@
 import { markdownTable } from "markdown-table";
 import { explore } from "../src/explore/explore.ts";
+import { MODELS, modelsFor, SYNC_FEATURES } from "../src/explore/models.ts";
 import {
   ASSUMPTIONS,
   DEFAULT_MAX_STATES,
@@ -9,8 +10,8 @@ import {
 import { parseSchedule } from "../src/explore/schedule.ts";
 import { FAULTS } from "../src/faults/faults.ts";
 import { columns, figure, plural } from "../src/text.ts";
-import { namesIn, oneOf, UsageError } from "../src/usage-error.ts";
-import { command, note, parseNumber, print, printJson } from "./cli.ts";
+import { oneOf, UsageError } from "../src/usage-error.ts";
+import { command, note, parseFault, parseNumber, print, printJson } from "./cli.ts";
 
 const MOST_STATES = 100_000_000;
 
@@ -29,16 +30,14 @@ await command({
   },
 
   async run(flags, name) {
-    // Loaded late, so that a source edited into a syntax error is a harness error and not exit 1.
-    const { MODELS } = await import("../src/explore/models.ts");
+    const ours = modelsFor(SYNC_FEATURES);
     if (flags.list) {
-      const models = namesIn(MODELS).map((model) => ({ model, summary: MODELS[model].summary }));
+      const models = ours.map((model) => ({ model, summary: MODELS[model].summary }));
       if (flags.json) printJson({ models });
       else print(columns(models.map(Object.values)).join("\n"));
       return 0;
     }
-    const fault =
-      flags.break === undefined ? undefined : oneOf("--break", flags.break, namesIn(FAULTS));
+    const fault = parseFault(flags.break);
     const chosen = name ?? (fault && FAULTS[fault].model);
     const moves = flags.replay === undefined ? undefined : parseSchedule(flags.replay);
     if (moves && !chosen) throw new UsageError("--replay needs a MODEL or a --break");
@@ -49,13 +48,13 @@ await command({
     }
     const names =
       chosen === undefined
-        ? namesIn(MODELS).filter((model) => !(flags.quick && MODELS[model].isLarge))
-        : [oneOf("the model", chosen, namesIn(MODELS))];
+        ? ours.filter((model) => !(flags.quick && MODELS[model].isLarge))
+        : [oneOf("the model", chosen, ours)];
 
     const say = flags.json ? note : print;
     const models: ModelResult[] = [];
     for (const model of names) {
-      const result = await explore({ model, fault, moves, maxStates });
+      const result = await explore({ model, moves, maxStates }, fault);
       models.push(result);
       say(describe(result));
       if (result.verdict === "violation") break;

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { BACKEND_NAMES } from "../src/machine/backend.ts";
 import { BACKENDS } from "../src/machine/region.ts";
-import { describeHost, gitUserName, type Host } from "../src/report/host.ts";
-import { doublingUpTo } from "../src/report/plan.ts";
 import { type Cover, renderAgain, runReport, type Written } from "../src/report/report.ts";
 import { MAX_RESULTS_MB } from "../src/report/results-file.ts";
+import { describeHost, gitUserName, type Host } from "../src/report/run/host.ts";
+import { doublingUpTo } from "../src/report/run/plan.ts";
 import { SUBMISSION } from "../src/report/submission.ts";
 import { problems, summary } from "../src/report/verdict.ts";
 import { UsageError } from "../src/usage-error.ts";
@@ -58,7 +58,7 @@ await command({
       coreCounts: coreCounts(flags.cores, host),
       backends: asked.filter((name) => !unavailable.some(({ backend }) => backend === name)),
       unavailable,
-      progress: showStep,
+      progress: { step: showStep, warn: note },
     });
     clearStep();
     return conclude(written, out, flags.json);

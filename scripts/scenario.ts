@@ -9,7 +9,7 @@ import {
 } from "../src/scenarios/catalog.ts";
 import { columns, figure } from "../src/text.ts";
 import { namesIn, oneOf, UsageError } from "../src/usage-error.ts";
-import { command, note, parseBackend, parseNumber, print, printJson } from "./cli.ts";
+import { command, note, parseBackend, parseFault, parseNumber, print, printJson } from "./cli.ts";
 
 await command({
   name: "scenario",
@@ -32,11 +32,10 @@ await command({
 
   async run(flags, name) {
     if (flags.list) return list(flags.json);
-    const fault =
-      flags.break === undefined ? undefined : oneOf("--break", flags.break, namesIn(FAULTS));
+    const fault = parseFault(flags.break);
     const suited: Fault | undefined = fault && FAULTS[fault];
-    if (flags.control && !suited?.widen) {
-      const widened = namesIn(FAULTS).filter((f) => "widen" in FAULTS[f]);
+    if (flags.control && !suited?.addsYield) {
+      const widened = namesIn(FAULTS).filter((f) => "addsYield" in FAULTS[f]);
       throw new UsageError(`--control needs a --break that adds a yield: ${widened.join(" or ")}`);
     }
     const scenario = oneOf(

@@ -7,7 +7,7 @@ import { backends } from "./support/processors.ts";
 
 setDefaultTimeout(60_000);
 
-const read = (path) => readFileSync(join(root, path), "utf8");
+const read = (path) => readFileSync(join(root, path), "utf8").replaceAll("\r\n", "\n");
 
 test.each(["main.ts", "task.ts"])("the README shows docs/example/%s as it is", (name) => {
   expect(read("README.md")).toContain(read(`docs/example/${name}`));

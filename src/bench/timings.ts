@@ -35,7 +35,7 @@ export async function timePrimitives(isQuick: boolean): Promise<Timing[]> {
     },
     "fifoWrMany + fifoRdMany, 256 words"() {
       lib.fifoWrMany(fifo, batch);
-      do_not_optimize(lib.fifoRdMany(fifo, batch));
+      for (let got = 0; got < batch.length; ) got += lib.fifoRdMany(fifo, batch);
     },
   };
 

@@ -1,35 +1,57 @@
-import type { Fifo } from "../sync/fifo.ts";
-import { type Sem, semStats } from "../sync/sem.ts";
-import type { Plan } from "./kit.ts";
+// What must hold at the end of a model, found out through the operations alone.
+import { plural } from "../text.ts";
+import { call, type Plan, type Props, showValue } from "./model.ts";
+import type { FifoOperations, SemOperations } from "./subject.ts";
 
-export function countIs(s: Sem, expected: number, name = "the semaphore"): string | undefined {
-  const { count } = semStats(s);
-  return count === expected ? undefined : `The count of ${name} ends at ${count}, not ${expected}.`;
+type Checks = Omit<Plan, "processors">;
+
+/** `permits` were given in all, and what the processors return is how many they kept. */
+export function permitsLeft(s: SemOperations, { features }: Props, permits: number): Checks {
+  if (!features.has("try")) return {};
+  const sum = (values: readonly unknown[]): number => values.filter(Boolean).length;
+  return {
+    afterwards: Array(permits + 1).fill(call(s.try)),
+    checkEnd(returned): string | undefined {
+      const [kept, left] = [sum(returned.slice(0, -1).flat()), sum(returned[returned.length - 1])];
+      if (kept + left === permits) return undefined;
+      if (kept > permits)
+        return `${plural(kept, "try", "tries")} succeed on ${plural(permits, "permit")}.`;
+      return `At the end ${s.try.name} gets ${plural(left, "permit")}, not ${permits - kept}.`;
+    },
+  };
 }
 
-/** Each word of `sent` is read exactly once, and each reader sees each writer's in order. */
-export function delivery(f: Fifo, capacity: number, sent: bigint[][]): Omit<Plan, "processors"> {
+/**
+ * Each word of `sent` is read exactly once, and each reader sees each writer's in order. Afterwards
+ * the FIFO still has all its room, and no stale word.
+ */
+export function delivery(fifo: FifoOperations, sent: readonly (readonly bigint[])[]): Checks {
+  const fresh = Array.from({ length: fifo.holds }, (_, n) => BigInt(90 + n));
+  const streams = [...sent, fresh];
   return {
+    afterwards: [
+      ...fresh.map((word) => call(fifo.write, word)),
+      ...fresh.map(() => call(fifo.read)),
+    ],
     check(returned): string | undefined {
       const seen = new Set<unknown>();
       for (const [procnum, values] of returned.entries()) {
         const words = values.flat() as bigint[];
         for (const [position, word] of words.entries()) {
-          const stream = sent.find((candidate) => candidate.includes(word));
-          if (!stream) return `P${procnum} reads ${word}, which nobody wrote.`;
-          if (seen.has(word)) return `Word ${word} is read twice.`;
+          const stream = streams.find((candidate) => candidate.includes(word));
+          if (!stream) return `P${procnum} reads ${showValue(word)}, which nobody wrote.`;
+          if (seen.has(word)) return `Word ${showValue(word)} is read twice.`;
           seen.add(word);
           const later = stream.slice(stream.indexOf(word) + 1);
           const early = words.slice(0, position).find((other) => later.includes(other));
-          if (early !== undefined) return `P${procnum} reads ${early} before ${word}.`;
+          if (early !== undefined)
+            return `P${procnum} reads ${showValue(early)} before ${showValue(word)}.`;
         }
       }
     },
     checkEnd(returned): string | undefined {
-      const lost = sent.flat().find((word) => !returned.flat(2).includes(word));
-      if (lost !== undefined) return `Word ${lost} is never read.`;
-      const mutexes = countIs(f.writing, 1, "writing") ?? countIs(f.reading, 1, "reading");
-      return countIs(f.words, 0, "words") ?? countIs(f.room, capacity, "room") ?? mutexes;
+      const lost = streams.flat().find((word) => !returned.flat(2).includes(word));
+      return lost === undefined ? undefined : `Word ${showValue(lost)} is never read.`;
     },
   };
 }

@@ -1,39 +1,62 @@
 import { StateSet } from "./state-set.ts";
 import type { Value } from "./step.ts";
+import { Undecided } from "./subject.ts";
 
 const WIDTH = 16;
 
 /**
- * Every content of memory met so far, each with a number; 0 is all zeroes. A content is a row of
- * pages and a page is a row of values, so that contents share the pages they have in common.
+ * Every content of memory met so far, each with a number; 0 is the initial one. A content is a row
+ * of pages and a page is a row of values, so that contents share the pages they have in common.
+ * A cell takes up room only once it has been changed.
  */
 export class Memories {
   private readonly contents = new StateSet(WIDTH);
   private readonly pages = new StateSet(WIDTH);
+  /** By number. Number 0 stands for each cell's initial value. */
   private readonly values: Value[] = [0];
-  private readonly numbers = new Map<Value, number>([
-    [0, 0],
-    [0n, 0],
-  ]);
+  private readonly numbers = new Map<Value, number>();
+  /** By cell: its initial value, and its position in a content or -1. */
+  private readonly initials: Value[] = [];
+  private readonly positions: number[] = [];
+  private changed = 0;
   private readonly row = new Int32Array(WIDTH);
 
-  constructor() {
+  constructor(private readonly initialOf: (cell: number) => Value) {
     this.pages.add(this.row);
     this.contents.add(this.row);
   }
 
   read(memory: number, cell: number): Value {
-    if (cell >= WIDTH * WIDTH) throw new Error(`the model touches over ${WIDTH * WIDTH} cells`);
-    return this.values[this.pages.get(this.contents.get(memory, cell >> 4), cell & 15)];
+    while (cell >= this.initials.length) {
+      this.initials.push(this.initialOf(this.initials.length));
+      this.positions.push(-1);
+    }
+    const at = this.positions[cell];
+    const number = at < 0 ? 0 : this.pages.get(this.contents.get(memory, at >> 4), at & 15);
+    return number === 0 ? this.initials[cell] : this.values[number];
   }
 
-  /** The content that differs from `memory` in one cell. */
+  /** The content that differs from `memory` in one cell, which has been read before. */
   write(memory: number, cell: number, value: Value): number {
-    const { contents, pages, row, numbers } = this;
-    if (!numbers.has(value)) numbers.set(value, this.values.push(value) - 1);
-    pages.read(contents.get(memory, cell >> 4), row)[cell & 15] = numbers.get(value) as number;
+    const { contents, pages, row } = this;
+    const at = this.positionOf(cell);
+    pages.read(contents.get(memory, at >> 4), row)[at & 15] = this.numberOf(value, cell);
     const page = pages.add(row);
-    contents.read(memory, row)[cell >> 4] = page;
+    contents.read(memory, row)[at >> 4] = page;
     return contents.add(row);
+  }
+
+  private positionOf(cell: number): number {
+    if (this.positions[cell] < 0) {
+      if (this.changed === WIDTH * WIDTH)
+        throw new Undecided(`the model changes over ${WIDTH * WIDTH} cells`);
+      this.positions[cell] = this.changed++;
+    }
+    return this.positions[cell];
+  }
+
+  private numberOf(value: Value, cell: number): number {
+    if (value === this.initials[cell]) return 0;
+    return this.numbers.getOrInsertComputed(value, () => this.values.push(value) - 1);
   }
 }

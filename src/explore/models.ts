@@ -1,21 +1,28 @@
 // Smallest first, so that a bug is told with as few processors as will show it.
-import { fifoRdMany, fifoWrMany } from "../sync/batch.ts";
-import { type Fifo, fifoRd, fifoWr } from "../sync/fifo.ts";
-import { semInc, semTry, semWait } from "../sync/sem.ts";
-import { spinLock, spinUnlock } from "../sync/spinlock.ts";
-import { semTimedWait } from "../sync/timed.ts";
-import { countIs, delivery } from "./checks.ts";
-import { call, type Kit, type Model, type Plan } from "./kit.ts";
+import { delivery, permitsLeft } from "./checks.ts";
+import { type Call, call, type Model, type Plan, type Props } from "./model.ts";
+import type { Feature, FifoOperations, Structs } from "./subject.ts";
+
+export const SYNC_FEATURES: ReadonlySet<Feature> = new Set<Feature>([
+  ...(["lock", "unlock", "try", "wait", "inc", "timedWait"] as const),
+  ...(["write", "read", "writeMany", "readMany", "strays", "high numbers"] as const),
+]);
+
+const PV: Feature[] = ["wait", "inc"];
+const CV: Feature[] = ["lock", "unlock", "sleep"];
+const FIFO: Feature[] = ["write", "read"];
+const BATCHES: Feature[] = [...FIFO, "writeMany", "readMany"];
 
 export const MODELS: Record<string, Model> = {
   spinlock: {
     summary: "3 processors add 1 to a counter under the lock",
-    build(kit) {
-      const lock = kit.lock("lock");
-      const counter = kit.int("counter");
-      const [enter, leave] = kit.section(1);
+    uses: ["lock", "unlock"],
+    build(structs, props) {
+      const { lock, unlock } = structs.lock("lock");
+      const counter = props.int("counter");
+      const [enter, leave] = props.section(1);
       const increment = (): void => void counter[0]++;
-      const turn = [call(spinLock, lock), enter, call(increment), leave, call(spinUnlock, lock)];
+      const turn = [call(lock), enter, call(increment), leave, call(unlock)];
       return {
         processors: [turn, turn, turn],
         checkEnd: () =>
@@ -23,154 +30,258 @@ export const MODELS: Record<string, Model> = {
       };
     },
   },
-  "sem-handoff": {
-    summary: "1 processor waits twice, 1 posts twice",
-    build(kit) {
-      const s = kit.sem("sem", 0);
-      const [wait, post] = [call(semWait, s), call(semInc, s)];
-      return {
-        processors: [
-          [wait, wait],
-          [post, post],
-        ],
-        checkEnd: () => countIs(s, 0),
-      };
-    },
-  },
-  "sem-consumers": {
-    summary: "2 processors wait once each, 1 posts twice",
-    build(kit) {
-      const s = kit.sem("sem", 0);
-      const [wait, post] = [call(semWait, s), call(semInc, s)];
-      return { processors: [[wait], [wait], [post, post]], checkEnd: () => countIs(s, 0) };
-    },
-  },
-  "sem-mutex": {
-    summary: "3 processors share 1 permit",
-    build: (kit) => sharePermits(kit, 1, 3, 0),
-  },
   "sem-try": {
-    summary: "3 processors semTry for 2 permits, and exactly 2 get one",
-    build(kit) {
-      const s = kit.sem("sem", 2);
+    summary: "3 processors try for 2 permits, and exactly 2 get one",
+    uses: ["try"],
+    build(structs, props) {
+      const s = structs.sem("sem", 2);
+      const { afterwards, checkEnd } = permitsLeft(s, props, 2);
       return {
-        processors: Array(3).fill([call(semTry, s)]),
+        processors: Array(3).fill([call(s.try)]),
+        afterwards,
         checkEnd(returned) {
-          const taken = returned.flat().filter(Boolean).length;
-          return taken === 2 ? countIs(s, 0) : `semTry succeeds ${taken} times on 2 permits.`;
+          const refused = returned.slice(0, 3).filter(([taken]) => !taken).length;
+          return refused > 1
+            ? `${refused} of 3 tries are refused on 2 permits.`
+            : checkEnd?.(returned);
         },
       };
     },
   },
+  "sem-handoff": {
+    summary: "1 processor waits twice, 1 posts twice",
+    uses: PV,
+    build: (structs, props) => handOver(structs, props, [2], [2]),
+  },
+  "sem-consumers": {
+    summary: "2 processors wait once each, 1 posts twice",
+    uses: PV,
+    build: (structs, props) => handOver(structs, props, [1, 1], [2]),
+  },
+  "sem-producers": {
+    summary: "2 processors wait once each, 2 post once each",
+    uses: PV,
+    build: (structs, props) => handOver(structs, props, [1, 1], [1, 1]),
+  },
+  "sem-mutex": {
+    summary: "3 processors share 1 permit",
+    uses: PV,
+    build: (structs, props) => sharePermits(structs, props, 1, 3, 0),
+  },
+  "sem-try-wait": {
+    summary: "2 processors share 1 permit while a third tries for it",
+    uses: [...PV, "try"],
+    build: (structs, props) => sharePermits(structs, props, 1, 2, 1),
+  },
   "sem-four": {
-    summary: "4 processors share 2 permits; one uses semTry",
-    build: (kit) => sharePermits(kit, 2, 3, 1),
+    summary: "4 processors share 2 permits; one only tries",
+    uses: [...PV, "try"],
+    build: (structs, props) => sharePermits(structs, props, 2, 3, 1),
+  },
+  "sem-high": {
+    summary: "processors 31, 32 and 63 share 1 permit",
+    uses: [...PV, "high numbers"],
+    build: (structs, props) => ({
+      ...sharePermits(structs, props, 1, 3, 0),
+      numbers: [31, 32, 63],
+    }),
   },
   "sem-stray": {
     summary: "2 processors share 1 permit while stray wake-ups arrive",
-    build(kit) {
-      const plan = sharePermits(kit, 1, 2, 0);
-      const strays = [0, 1, 0].map((procnum) => kit.strayWakeup(procnum));
+    uses: [...PV, "strays"],
+    build(structs, props) {
+      const plan = sharePermits(structs, props, 1, 2, 0);
+      const strays = [0, 1, 0].map((procnum) => props.strayWakeup(procnum));
       return { ...plan, processors: [...plan.processors, strays] };
     },
   },
   "sem-timeout": {
-    summary: "a time-out races with semInc and a second waiter",
-    build(kit) {
-      const s = kit.sem("sem", 0);
-      const post = call(semInc, s);
+    summary: "a time-out races with two posts and a second waiter",
+    uses: [...PV, "timedWait"],
+    build(structs, props) {
+      const s = structs.sem("sem", 0);
+      const [timed, posts] = [[call(s.timedWait, 1)], [call(s.inc), call(s.inc)]];
       return {
-        processors: [
-          [call(semTimedWait, s, 1)],
-          [call(semWait, s)],
-          [post, post],
-          [kit.timeIsUp(0)],
-        ],
-        checkEnd: ([[taken]]) => countIs(s, taken ? 0 : 1),
+        processors: [timed, [call(s.wait)], posts, [props.timeIsUp(0)]],
+        ...permitsLeft(s, props, 1),
       };
+    },
+  },
+  "cv-signal-1": {
+    summary: "1 processor waits twice, 1 signals twice",
+    uses: [...CV, "signal"],
+    build: (structs, props) => passTokens(structs, props, "signal", [2], [1, 1]),
+  },
+  "cv-signal-2": {
+    summary: "2 processors wait once each, 1 signals twice",
+    uses: [...CV, "signal"],
+    build: (structs, props) => passTokens(structs, props, "signal", [1, 1], [1, 1]),
+  },
+  "cv-broadcast-0": {
+    summary: "2 broadcasts to nobody",
+    uses: [...CV, "broadcast"],
+    build: (structs, props) => passTokens(structs, props, "broadcast", [], [0, 0]),
+  },
+  "cv-broadcast-1": {
+    summary: "1 processor waits twice, 1 broadcasts twice",
+    uses: [...CV, "broadcast"],
+    build: (structs, props) => passTokens(structs, props, "broadcast", [2], [1, 1]),
+  },
+  "cv-broadcast-2": {
+    summary: "1 broadcast must wake 2 waiters",
+    uses: [...CV, "broadcast"],
+    build: (structs, props) => passTokens(structs, props, "broadcast", [1, 1], [2]),
+  },
+  "fifo-words": {
+    summary: "words that use all 64 bits, and none",
+    uses: FIFO,
+    build(structs) {
+      const fifo = structs.fifo(2);
+      const words = [2n ** 64n - 1n, 0n, 0x8123456789abcdefn];
+      const echo = words.flatMap((word) => [call(fifo.write, word), call(fifo.read)]);
+      return { processors: [echo], ...delivery(fifo, [words]) };
     },
   },
   "fifo-wrap": {
     summary: "1 writer sends 3 words round 2 slots to 1 reader",
-    build: (kit) => sendWords(kit, 2, [[1n, 2n, 3n]], [3]),
+    uses: FIFO,
+    build: (structs) => sendWords(structs, 2, [3], [3]),
   },
   "fifo-2w1r": {
     summary: "2 writers, 1 reader, 2 slots",
-    build: (kit) => sendWords(kit, 2, [[1n], [2n]], [2]),
+    uses: FIFO,
+    build: (structs) => sendWords(structs, 2, [1, 1], [2]),
+  },
+  "fifo-1w2r": {
+    summary: "1 writer, 2 readers, 2 slots",
+    uses: FIFO,
+    build: (structs) => sendWords(structs, 2, [2], [1, 1]),
   },
   "fifo-batch": {
     summary: "a word and a batch of 3 go round 2 slots; the reader takes them both ways",
-    build(kit) {
-      const f = kit.fifo(2);
-      const writer = [call(fifoWr, f, 1n), call(fifoWrMany, f, BigUint64Array.of(2n, 3n, 4n))];
-      const reader = [call(fifoRd, f), call(readMany, f, 3)];
-      return { processors: [writer, reader], ...delivery(f, 2, [[1n, 2n, 3n, 4n]]) };
+    uses: BATCHES,
+    build(structs) {
+      const fifo = structs.fifo(2);
+      const writer = [call(fifo.write, 1n), call(fifo.writeMany, BigUint64Array.of(2n, 3n, 4n))];
+      const reader = [call(fifo.read), call(readMany, fifo, 3)];
+      return { processors: [writer, reader], ...delivery(fifo, [[1n, 2n, 3n, 4n]]) };
     },
   },
   "fifo-batch-2w": {
     summary: "a batch of 2 races with another writer's word for 2 slots",
+    uses: BATCHES,
     isLarge: true,
-    build(kit) {
-      const f = kit.fifo(2);
-      const writers = [[call(fifoWrMany, f, BigUint64Array.of(1n, 2n))], [call(fifoWr, f, 3n)]];
+    build(structs) {
+      const fifo = structs.fifo(2);
+      const writers = [[call(fifo.writeMany, BigUint64Array.of(1n, 2n))], [call(fifo.write, 3n)]];
       return {
-        processors: [...writers, [call(readMany, f, 3)]],
-        ...delivery(f, 2, [[1n, 2n], [3n]]),
+        processors: [...writers, [call(readMany, fifo, 3)]],
+        ...delivery(fifo, [[1n, 2n], [3n]]),
       };
     },
   },
   "fifo-2w2r": {
     summary: "2 writers, 2 readers, 2 slots",
+    uses: FIFO,
     isLarge: true,
-    build: (kit) => sendWords(kit, 2, [[1n], [2n]], [1, 1]),
+    build: (structs) => sendWords(structs, 2, [1, 1], [1, 1]),
   },
   "fifo-3w1r": {
     summary: "3 writers, 1 reader, 1 slot",
+    uses: FIFO,
     isLarge: true,
-    build: (kit) => sendWords(kit, 1, [[1n], [2n], [3n]], [3]),
+    build: (structs) => sendWords(structs, 1, [1, 1, 1], [3]),
   },
   "fifo-2x2": {
     summary: "2 writers of 2 words each, 1 reader, 2 slots",
+    uses: FIFO,
     isLarge: true,
-    build: (kit) =>
-      sendWords(
-        kit,
-        2,
-        [
-          [1n, 2n],
-          [3n, 4n],
-        ],
-        [4],
-      ),
+    build: (structs) => sendWords(structs, 2, [2, 2], [4]),
+  },
+  "fifo-3w2r": {
+    summary: "3 writers and 2 readers go round 2 slots",
+    uses: FIFO,
+    isLarge: true,
+    build: (structs) => sendWords(structs, 2, [1, 1, 1], [2, 1]),
   },
 };
 
-function sharePermits(kit: Kit, permits: number, waiters: number, triers: number): Plan {
-  const s = kit.sem("sem", permits);
-  const [enter, leave] = kit.section(permits);
-  const tryTurn = (): void => {
-    if (semTry(s) === 0) return;
+/** The names of the models that a subject with these features can be put through. */
+export function modelsFor(features: ReadonlySet<Feature>): string[] {
+  return Object.keys(MODELS).filter((name) => MODELS[name].uses.every((use) => features.has(use)));
+}
+
+/** How often each consumer waits, and how often each producer posts. */
+function handOver(structs: Structs, props: Props, waits: number[], posts: number[]): Plan {
+  const s = structs.sem("sem", 0);
+  const consumers = waits.map((times) => Array(times).fill(call(s.wait)));
+  const producers = posts.map((times) => Array(times).fill(call(s.inc)));
+  return { processors: [...consumers, ...producers], ...permitsLeft(s, props, 0) };
+}
+
+function sharePermits(
+  structs: Structs,
+  props: Props,
+  permits: number,
+  waiters: number,
+  triers: number,
+): Plan {
+  const s = structs.sem("sem", permits);
+  const [enter, leave] = props.section(permits);
+  function tryTurn(): void {
+    if (s.try() === 0) return;
     enter.run();
     leave.run();
-    semInc(s);
-  };
-  const turn = [call(semWait, s), enter, leave, call(semInc, s)];
+    s.inc();
+  }
+  const turn = [call(s.wait), enter, leave, call(s.inc)];
   return {
     processors: [...Array(waiters).fill(turn), ...Array(triers).fill([call(tryTurn)])],
-    checkEnd: () => countIs(s, permits),
+    ...permitsLeft(s, props, permits),
   };
 }
 
-/** `sent` has each writer's words, and `reads` how many each reader takes. */
-function sendWords(kit: Kit, capacity: number, sent: bigint[][], reads: number[]): Plan {
-  const f = kit.fifo(capacity);
-  const writers = sent.map((words) => words.map((word) => call(fifoWr, f, word)));
-  const readers = reads.map((count) => Array(count).fill(call(fifoRd, f)));
-  return { processors: [...writers, ...readers], ...delivery(f, capacity, sent) };
+/** Each waiter takes its number of tokens, one at a time. One processor gives them out in `lots`. */
+function passTokens(
+  structs: Structs,
+  props: Props,
+  how: "signal" | "broadcast",
+  takes: number[],
+  lots: number[],
+): Plan {
+  const mutex = structs.lock("mutex");
+  const cv = structs.cv("cv", mutex);
+  const tokens = props.int("tokens");
+  const [enter, leave] = props.section(1);
+  function awaitToken(): void {
+    while (tokens[0] === 0) cv.sleep();
+  }
+  function add(change: number): void {
+    enter.run();
+    tokens[0] += change;
+    leave.run();
+  }
+  const locked = (...calls: Call[]): Call[] => [call(mutex.lock), ...calls, call(mutex.unlock)];
+  const waiters = takes.map((times) =>
+    Array(times)
+      .fill(locked(call(awaitToken), call(add, -1)))
+      .flat(),
+  );
+  return { processors: [...waiters, lots.flatMap((lot) => locked(call(add, lot), call(cv[how])))] };
 }
 
-function readMany(f: Fifo, count: number): bigint[] {
+/** How many words each writer sends, and how many each reader takes. */
+function sendWords(structs: Structs, capacity: number, writes: number[], reads: number[]): Plan {
+  const fifo = structs.fifo(capacity);
+  let last = 0n;
+  const sent = writes.map((length) => Array.from({ length }, () => ++last));
+  const writers = sent.map((words) => words.map((word) => call(fifo.write, word)));
+  const readers = reads.map((count) => Array(count).fill(call(fifo.read)));
+  return { processors: [...writers, ...readers], ...delivery(fifo, sent) };
+}
+
+function readMany(fifo: FifoOperations, count: number): bigint[] {
   const into = new BigUint64Array(count);
-  for (let got = 0; got < count; ) got += fifoRdMany(f, into.subarray(got));
+  for (let got = 0; got < count; ) got += fifo.readMany(into.subarray(got));
   return [...into];
 }

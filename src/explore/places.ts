@@ -1,19 +1,22 @@
 // A processor's local state is its place: which call it is in, what its earlier calls returned,
 // and the steps this call has taken. The places of a processor form a graph, found on demand.
 //
-// Two things keep that graph small, and neither assumes anything of the locks. A call's history is
-// forgotten when it returns. And a loop that comes round unchanged leads back to its first place.
-import type { Call } from "./kit.ts";
+// Three things keep that graph small, and none assumes anything of the locks. A call's history is
+// forgotten when it returns. A loop that comes round unchanged leads back to its first place. And
+// where the subject can tell that two histories leave it in the same state, they share a place.
+import { figure } from "../text.ts";
+import type { Call } from "./model.ts";
 import { type History, replay, type Sequel } from "./replay.ts";
 import type { SimMachine } from "./sim-machine.ts";
 import { isSameStep, type Step, type Value } from "./step.ts";
 
 /** A loop counts as endless if it would go round this often on the same results. */
 const LAPS_TRIED = 100;
-const MOST_STEPS_IN_A_CALL = 1000;
 
 export interface Place {
   readonly id: number;
+  /** The id of the place at which its call began. */
+  readonly start: number;
   readonly procnum: number;
   readonly callIndex: number;
   readonly returned: readonly unknown[];
@@ -28,6 +31,7 @@ export interface Place {
 export class Places {
   readonly all: Place[] = [];
   private readonly starts = new Map<string, Place>();
+  private readonly keyed = new Map<string, Place>();
   /** For each loop's first place, the histories that lead back to it. */
   private readonly loops = new Map<Place, History[]>();
 
@@ -36,6 +40,7 @@ export class Places {
     private readonly machine: SimMachine,
     private readonly processors: readonly (readonly Call[])[],
     private readonly notLoops: Set<string>,
+    private readonly longestCall: number,
   ) {}
 
   start(procnum: number, callIndex = 0, returned: readonly unknown[] = []): Place {
@@ -57,6 +62,12 @@ export class Places {
       place.next.set(result, next);
     }
     return next;
+  }
+
+  /** Runs its call up to the step it takes next, or to its failure, and calls `look` there. */
+  visit(place: Place, look: (error?: unknown) => void): void {
+    const call = this.processors[place.procnum][place.callIndex];
+    replay(this.machine, place.procnum, call, historyOf(place), look);
   }
 
   /**
@@ -93,15 +104,20 @@ export class Places {
     const { procnum, callIndex, returned } = place;
     const history: History = [...historyOf(place), [place.step as Step, result]];
     let sequel = this.replay(place, history);
+    const local = sequel.kind === "step" ? this.machine.key : undefined;
+    const key = local && `${place.start} ${local}`;
     if (sequel.kind === "step") {
-      const head = this.loopHead(place, history, sequel.step);
-      if (head) return head;
-      if (history.length >= MOST_STEPS_IN_A_CALL) {
+      const known = (key && this.keyed.get(key)) || this.loopHead(place, history, sequel.step);
+      if (known) return known;
+      if (history.length >= this.longestCall) {
         const { label } = this.processors[procnum][callIndex];
-        sequel = { kind: "fail", sentence: `P${procnum} is still in ${label} after 1,000 steps.` };
+        const sentence = `P${procnum} is still in ${label} after ${figure(this.longestCall)} steps.`;
+        sequel = { kind: "fail", sentence };
       }
     }
-    return this.placeFor({ procnum, callIndex, returned, from: [place, result] }, sequel);
+    const next = this.placeFor({ procnum, callIndex, returned, from: [place, result] }, sequel);
+    if (key) this.keyed.set(key, next);
+    return next;
   }
 
   /** The earlier place of this call that `history` has come round to, if there is one. */
@@ -119,7 +135,7 @@ export class Places {
     }
   }
 
-  private placeFor(at: Omit<Place, "id" | "next">, sequel: Sequel): Place {
+  private placeFor(at: Omit<Place, "id" | "start" | "next">, sequel: Sequel): Place {
     if (sequel.kind === "step") return this.add({ ...at, step: sequel.step });
     if (sequel.kind === "fail") return this.add({ ...at, failure: sequel.sentence });
     if (sequel.kind === "diverge") {
@@ -131,10 +147,12 @@ export class Places {
     return this.start(at.procnum, at.callIndex + 1, returned);
   }
 
-  private add(at: Omit<Place, "id" | "next">): Place {
+  private add(at: Omit<Place, "id" | "start" | "next">): Place {
     // Every place gets every field, so that the search meets objects of one shape.
-    const blank = { step: undefined, failure: undefined, from: undefined };
-    const place = { id: this.all.length, next: new Map(), ...blank, ...at };
+    const { procnum, callIndex, returned, step, failure, from } = at;
+    const id = this.all.length;
+    const start = from?.[0].start ?? id;
+    const place = { id, start, procnum, callIndex, returned, step, failure, from, next: new Map() };
     this.all.push(place);
     return place;
   }

@@ -1,6 +1,6 @@
 import { listed } from "../text.ts";
 import { UsageError } from "../usage-error.ts";
-import { isHopeless } from "./hopeless.ts";
+import { neverEnds } from "./never-ends.ts";
 import type { Place } from "./places.ts";
 import { effectOf, type Step, type Value } from "./step.ts";
 import type { State, World } from "./world.ts";
@@ -23,6 +23,8 @@ export interface Fate {
 export interface Played {
   readonly events: readonly Event[];
   readonly fates: readonly Fate[];
+  /** The place at which a call threw or crashed, if one did. */
+  readonly failed?: Place;
   /** What went wrong, if anything did. */
   readonly sentence: string | undefined;
 }
@@ -31,7 +33,7 @@ export interface Played {
 export function play(world: World, moves: readonly number[]): Played {
   const state = world.start.slice();
   const events: Event[] = [];
-  let sentence = world.plan.processors.map((_, n) => world.failure(state, n)).find(Boolean);
+  let sentence = world.programs.map((_, n) => world.failure(state, n)).find(Boolean);
   for (const procnum of moves) {
     const misfit = (why: string): Error =>
       new UsageError(`the schedule does not fit this model: at step ${events.length + 1}, ${why}`);
@@ -43,31 +45,35 @@ export function play(world: World, moves: readonly number[]): Played {
     if (!step) throw misfit(`P${procnum} has finished`);
     const old = world.read(state, step.cell);
     if (!world.move(state, procnum, state)) throw misfit(`P${procnum} is blocked`);
-    events.push({
-      from,
-      to: world.place(state, procnum),
-      step,
-      old,
-      value: effectOf(step, old) ?? old,
-    });
+    const value = effectOf(step, old) ?? old;
+    events.push({ from, to: world.place(state, procnum), step, old, value });
     sentence = world.failure(state, procnum);
   }
-  if (sentence || !isHopeless(world, state)) return { events, fates: [], sentence };
+  if (sentence || !neverEnds(world, state)) {
+    const failed = world.programs.map((_, n) => world.place(state, n)).find((at) => at.failure);
+    return { events, fates: [], failed, sentence };
+  }
 
-  const fates = world.plan.processors.flatMap((_, n) => fateOf(world, state, n));
+  const fates = world.programs.flatMap((_, n) => fateOf(world, state, n));
   const clauses = fates.map(
-    ({ place, text }) =>
-      `P${place.procnum} ${text} in ${world.plan.processors[place.procnum][place.callIndex].label}`,
+    ({ place, text }) => `P${place.procnum} ${text} in ${world.callAt(place).label}`,
   );
   return { events, fates, sentence: `${listed(clauses, "and")}.` };
 }
 
 function fateOf(world: World, state: State, procnum: number): Fate[] {
-  const place = world.place(state, procnum);
-  const { step } = place;
-  if (!step) return [];
-  if (world.move(state, procnum, state.slice())) return [{ place, text: "loops for ever" }];
-  const isAsleep = step.kind === "resume";
-  const text = isAsleep ? "sleeps for ever" : `spins for ever on ${world.label(step.cell).name}`;
-  return [{ place, text }];
+  let place = world.place(state, procnum);
+  if (!place.step || !world.hasStarted(state, procnum)) return [];
+  // A spin may read where its lock is before each attempt.
+  const ahead = state.slice();
+  for (let n = 0; n < 4 && place.step?.kind === "load" && world.move(ahead, procnum, ahead); n++) {
+    place = world.place(ahead, procnum);
+  }
+  const { kind, cell } = place.step as Step;
+  const isStuck = !world.move(ahead, procnum, ahead.slice());
+  if (kind === "resume" && isStuck) return [{ place, text: "sleeps for ever" }];
+  if (isStuck || (kind === "exchange" && world.read(ahead, cell))) {
+    return [{ place, text: `spins for ever on ${world.label(cell).name}` }];
+  }
+  return [{ place: world.place(state, procnum), text: "loops for ever" }];
 }

@@ -1,7 +1,8 @@
 import { messageOf } from "../machine/check.ts";
-import { type Call, Violation } from "./kit.ts";
+import type { Call } from "./model.ts";
 import { EndlessLoop, type SimMachine } from "./sim-machine.ts";
 import { isSameStep, type Step, type Value } from "./step.ts";
+import { Undecided, Violation } from "./subject.ts";
 
 /** The steps a call has taken, each with the result it saw. */
 export type History = readonly (readonly [Step, Value])[];
@@ -17,14 +18,24 @@ const STOP = Symbol("stop");
 
 /**
  * Ordinary code cannot be paused or copied. So a call is run again from its start, answered from
- * `history`, and stopped at the first step beyond it.
+ * `history`, and stopped at the first step beyond it. `atEnd` is called there, or with what it threw.
  */
-export function replay(machine: SimMachine, procnum: number, call: Call, history: History): Sequel {
+export function replay(
+  machine: SimMachine,
+  procnum: number,
+  call: Call,
+  history: History,
+  atEnd?: (error?: unknown) => void,
+): Sequel {
   let taken = 0;
   let stopped: Sequel | undefined;
   const take = (step: Step): Value => {
-    if (taken === history.length) stopped ??= { kind: "step", step };
-    else if (!isSameStep(step, history[taken][0])) stopped ??= { kind: "diverge" };
+    if (taken === history.length) {
+      if (!stopped) atEnd?.();
+      stopped ??= { kind: "step", step };
+    } else if (!isSameStep(step, history[taken][0])) {
+      stopped ??= { kind: "diverge" };
+    }
     if (stopped) throw STOP;
     return history[taken++][1];
   };
@@ -33,6 +44,8 @@ export function replay(machine: SimMachine, procnum: number, call: Call, history
     ended = { kind: "return", value: machine.runAs(procnum, take, call.run) };
   } catch (error) {
     if (stopped) return stopped;
+    if (error instanceof Undecided) throw error;
+    atEnd?.(error);
     ended = { kind: "fail", sentence: sentenceFor(error, `P${procnum}`, call.label) };
   }
   return stopped ?? (taken < history.length ? { kind: "diverge" } : ended);

@@ -1,10 +1,11 @@
 import * as v from "valibot";
-import { count } from "../scenarios/result.ts";
+import { count } from "../schema.ts";
 
 export const DEFAULT_MAX_STATES = 8_000_000;
 
 export const ASSUMPTIONS = [
   "Memory is sequentially consistent, and every access to it, plain or atomic, is a possible switch.",
+  "Of orders that the search shows cannot differ, one stands for all. No lock is trusted for that.",
   "A loop that would go round 100 times on the same results is a spin, blocked until they change.",
   "Back-off takes no time: a waiter goes to sleep at its first failure, and may be delayed anywhere.",
   "Scheduling is fair: a run hangs only if no way to finish is left.",
@@ -12,7 +13,15 @@ export const ASSUMPTIONS = [
 
 const trace = v.object({
   processors: v.pipe(count, v.integer(), v.maxValue(26)),
-  rows: v.array(v.object({ procnum: count, text: v.string() })),
+  rows: v.array(
+    v.object({
+      procnum: count,
+      text: v.string(),
+      file: v.optional(v.string()),
+      line: v.optional(count),
+      source: v.optional(v.string()),
+    }),
+  ),
 });
 
 /** One entry of `models` in what `explore --json` prints. */
@@ -33,14 +42,25 @@ export const modelResult = v.object({
 export type Trace = v.InferOutput<typeof trace>;
 export type ModelResult = v.InferOutput<typeof modelResult>;
 
-/** A trace as a table: a header, then a column for each processor. */
+/** A trace as a table: a header, then a column for each processor, and where in the source. */
 export function traceTable({ processors, rows }: Trace): string[][] {
   const procnums = [...Array(processors).keys()].filter((n) => rows.some((r) => r.procnum === n));
+  const hasLines = rows.some(({ file }) => file);
+  const hasSource = rows.some(({ source }) => source);
   return [
-    ["step", ...procnums.map((n) => `P${n}`)],
+    [
+      "step",
+      ...procnums.map((n) => `P${n}`),
+      ...(hasLines ? ["where"] : []),
+      ...(hasSource ? ["code"] : []),
+    ],
     ...rows.map((row, at) => [
       `${at + 1}`,
       ...procnums.map((n) => (n === row.procnum ? row.text : "")),
+      ...(hasLines
+        ? [row.file ? `${row.file.replace(/^src\/(sync|explore)\//, "")}:${row.line}` : ""]
+        : []),
+      ...(hasSource ? [row.source ?? ""] : []),
     ]),
   ];
 }

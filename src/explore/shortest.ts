@@ -1,4 +1,4 @@
-import { isHopeless, windDown } from "./hopeless.ts";
+import { neverEnds, windDown } from "./never-ends.ts";
 import type { Trouble } from "./search.ts";
 import { StateSet } from "./state-set.ts";
 import type { State, World } from "./world.ts";
@@ -22,11 +22,11 @@ const LONGEST_TURN = 2000;
 export function shortestSchedule(world: World, trouble: Trouble): number[] {
   const isTarget = (state: State, mover: number): boolean =>
     world.failure(state, mover) !== undefined ||
-    (trouble === "wrong" ? world.isDeadlocked(state) : isHopeless(world, state));
+    (trouble === "wrong" ? world.isDeadlocked(state) : neverEnds(world, state));
   const seen = new StateSet(world.count + 1);
   const hasRunFrom: number[] = []; // for each state, a bit for each processor
   const origin: Turn = { procnum: 0, length: 0, steps: 0, state: world.start };
-  let best = world.plan.processors.some((_, n) => isTarget(world.start, n)) ? origin : undefined;
+  let best = world.programs.some((_, n) => isTarget(world.start, n)) ? origin : undefined;
 
   function* turnsAfter(before: Turn, procnum: number): Generator<Turn> {
     const state = before.state.slice();
@@ -46,9 +46,7 @@ export function shortestSchedule(world: World, trouble: Trouble): number[] {
 
   for (let level = [origin]; !best; ) {
     if (level.length === 0) throw new Error("the search found trouble that no schedule leads to");
-    level = level.flatMap((turn) =>
-      world.plan.processors.flatMap((_, n) => [...turnsAfter(turn, n)]),
-    );
+    level = level.flatMap((turn) => world.programs.flatMap((_, n) => [...turnsAfter(turn, n)]));
     level.sort((a, b) => a.steps - b.steps);
   }
   const moves: number[] = [];

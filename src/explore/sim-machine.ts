@@ -1,5 +1,5 @@
-import { type Machine, NEVER } from "../machine/machine.ts";
-import type { Step, Value } from "./step.ts";
+import { type Machine, N_PROC, NEVER } from "../machine/machine.ts";
+import { PENDING, type Step, TIME_IS_UP, type Value } from "./step.ts";
 
 /** Thrown into a call that keeps waiting without ever taking a step. */
 export class EndlessLoop extends Error {}
@@ -17,8 +17,13 @@ export class SimMachine implements Machine {
   readonly isProcessor = true;
   /** By cell number. Cells are numbered as they are first touched. */
   readonly addresses: Address[] = [];
+  /** Which processor runs now, and the numbers that the processors have in the code's eyes. */
+  procnum = 0;
+  numbers: readonly number[] = [];
   private readonly cells = new Map<Address, number>();
-  private procnum = 0;
+  /** All that the running call has learnt, and whether a subject has summed any of it up. */
+  private readonly learnt: (Value | string)[] = [];
+  private isSummedUp = false;
   private idleCalls = 0;
   private take: (step: Step) => Value = () => 0;
 
@@ -26,7 +31,8 @@ export class SimMachine implements Machine {
   runAs<T>(procnum: number, take: (step: Step) => Value, code: () => T): T {
     this.procnum = procnum;
     this.take = take;
-    this.idleCalls = 0;
+    this.idleCalls = this.learnt.length = 0;
+    this.isSummedUp = false;
     pulse[0]++;
     try {
       return code();
@@ -35,14 +41,40 @@ export class SimMachine implements Machine {
     }
   }
 
-  step(kind: Step["kind"], address: Address, value: Value = 0): Value {
+  step(kind: Step["kind"], address: Address, value: Value = 0, keep: Value = 0): Value {
     let cell = this.cells.get(address);
     if (cell === undefined) {
       cell = this.addresses.push(address) - 1;
       this.cells.set(address, cell);
     }
     this.idleCalls = 0;
-    return this.take({ kind, cell, value });
+    const result = this.take({ kind, cell, value, keep });
+    this.learnt.push(result);
+    return result;
+  }
+
+  /**
+   * For a subject that can see its own local state. The function returned takes a name for that
+   * state, which then stands for all the steps since this call.
+   */
+  summaries(): (name: string) => void {
+    const since = this.learnt.length;
+    this.isSummedUp = true;
+    return (name) => {
+      this.learnt.length = since;
+      this.learnt.push(name);
+    };
+  }
+
+  /** Two runs of a call that stop with the same key have the same future. */
+  get key(): string | undefined {
+    return this.isSummedUp ? this.learnt.join() : undefined;
+  }
+
+  /** The processor that has this number in the code's eyes. */
+  processorWith(number: number): number {
+    const at = this.numbers.indexOf(number);
+    return at < 0 ? number : at;
   }
 
   int32(offset: number, length: number): Int32Array {
@@ -76,7 +108,7 @@ export class SimMachine implements Machine {
   }
 
   sleeperNumber(): number {
-    return this.procnum;
+    return this.numbers[this.procnum] ?? this.procnum;
   }
 
   mask(): void {
@@ -89,11 +121,14 @@ export class SimMachine implements Machine {
 
   suspend(_struct: Int32Array, deadline: number): void {
     this.step("sleep", -1 - this.procnum);
-    this.step("resume", -1 - this.procnum, deadline === NEVER ? 0 : 1);
+    this.step("resume", -1 - this.procnum, deadline === NEVER ? PENDING : PENDING | TIME_IS_UP);
   }
 
-  wake(procnum: number): void {
-    this.step("wake", -1 - procnum);
+  wake(number: number): void {
+    if (!(number >= 0 && number < N_PROC)) throw new RangeError(`there is no processor ${number}`);
+    // With numbers of their own, any other number is nobody's.
+    const isNobody = this.numbers.length > 0 && !this.numbers.includes(number);
+    if (!isNobody) this.step("wake", -1 - this.processorWith(number));
   }
 
   // There is no clock. A time limit runs out when the model says so, at any point.
@@ -113,7 +148,7 @@ export class SimMachine implements Machine {
       return index >= 0 && index < length ? offset + index * size : undefined;
     };
     return new Proxy(
-      { length, byteOffset: offset },
+      { length, byteOffset: offset, byteLength: length * size, BYTES_PER_ELEMENT: size },
       {
         get: (target, key) => {
           const address = addressOf(key);

@@ -1,134 +1,68 @@
-// Turns the steps of a schedule into a table that a person can read.
+// Turns the steps of a schedule into a table that a person can read, a row for each source line.
+import { showValue } from "./model.ts";
+import { isSameCall, phraser, type Stretch } from "./phrases.ts";
+import type { Place } from "./places.ts";
 import type { Event, Played } from "./play.ts";
 import type { Trace } from "./result.ts";
-import { ASLEEP, MASKED, PENDING, type Value } from "./step.ts";
+import type { Site } from "./subject.ts";
 import type { World } from "./world.ts";
 
-const ROW_WIDTH = 60;
 const MOST_PHRASES = 8;
 
-export function tell(world: World, { events, fates }: Played): Trace {
-  const { processors } = world.plan;
+export function tell(world: World, { events, fates, failed }: Played): Trace {
   const rows: Trace["rows"] = [];
-  for (const { start, end } of stretches(events)) {
-    const { procnum, callIndex, from, returned } = events[start].from;
-    const { to } = events[end - 1];
-    const phrases = phrasesFor(world, events, start, end);
-    if (phrases.length > MOST_PHRASES) phrases.splice(3, phrases.length - 6, "…");
-    if (to.returned.length > returned.length) phrases.push(`returns ${to.returned.at(-1)}`);
-    else if (from && to.callIndex > callIndex) phrases.push("returns");
+  const phrasesOf = phraser(world, events);
+  /** By processor: the last call that has a row, and that row's line. */
+  const told: { callIndex: number; site?: Site }[] = world.programs.map(() => ({ callIndex: -1 }));
 
+  function add(
+    { procnum, callIndex }: Pick<Place, "procnum" | "callIndex">,
+    text: string,
+    at?: Site,
+  ): void {
+    const calls = world.programs[procnum];
     // A call that touches nothing has no step to show it by.
-    const previous = events.slice(0, start).findLast((event) => event.from.procnum === procnum);
-    const skipped = processors[procnum].slice((previous?.from.callIndex ?? -1) + 1, callIndex);
-    rows.push(...skipped.map(({ label }) => ({ procnum, text: `${label}: returns at once` })));
-
-    const isResumed = previous?.from.callIndex === callIndex;
-    const { label } = processors[procnum][callIndex];
-    const lines = wrap(isResumed ? "" : label, phrases);
-    rows.push(...lines.map((text) => ({ procnum, text })));
+    if (callIndex > told[procnum].callIndex + 1)
+      add({ procnum, callIndex: callIndex - 1 }, "returns at once");
+    const { label } = calls[callIndex];
+    const isNewCall = callIndex > told[procnum].callIndex;
+    const site = at ?? world.structs.home(label.replace(/\(.*/, "")) ?? told[procnum].site;
+    const last = rows.at(-1);
+    const isSameRow =
+      last?.procnum === procnum && last.line === site?.line && last.file === site?.file;
+    if (isSameRow && !isNewCall) last.text += `, ${text}`;
+    else rows.push({ procnum, text: isNewCall ? `${label}: ${text}` : text, ...site });
+    told[procnum] = { callIndex, site };
   }
+
+  for (const stretch of stretches(events)) {
+    const { from } = stretch[0];
+    const final = stretch[stretch.length - 1];
+    const phrases = phrasesOf(stretch);
+    if (phrases.length > MOST_PHRASES)
+      phrases.splice(3, phrases.length - 6, { ...phrases[2], text: "…" });
+    for (const { event, text } of phrases) add(from, text, world.siteOf(event.from));
+
+    let ending = from.from && final.to.callIndex > from.callIndex ? "returns" : "";
+    if (final.to.returned.length > from.returned.length)
+      ending = `returns ${showValue(final.to.returned.at(-1))}`;
+    if (phrases.length > 0 && ending) add(from, ending, told[from.procnum].site);
+    const isToldBelow = final.to === failed || fates.some(({ place }) => place === final.to);
+    if (phrases.length > 0 || (isToldBelow && !ending)) continue;
+    const isOver = final.to.callIndex > from.callIndex;
+    add(from, ending || (isOver ? "returns" : "goes on"), world.siteOf(final.from));
+  }
+  // A section that admits no more has said so in its own row.
+  if (failed && events.at(-1)?.step.kind !== "count") add(failed, "fails", world.siteOf(failed));
   for (const { place, text } of fates) {
-    const last = rows.findLast((row) => row.procnum === place.procnum);
-    const { label } = processors[place.procnum][place.callIndex];
-    const hasBegun = events.some(
-      ({ from }) => from.procnum === place.procnum && from.callIndex === place.callIndex,
-    );
-    if (last && last === rows.at(-1) && last.text.endsWith("sleeps")) last.text += " for ever";
-    else rows.push({ procnum: place.procnum, text: hasBegun ? text : `${label}: ${text}` });
+    const last = rows.at(-1);
+    if (last?.procnum === place.procnum && last.text.endsWith("sleeps")) last.text += " for ever";
+    else add(place, text, world.siteOf(place));
   }
-  return { processors: processors.length, rows };
+  return { processors: world.count, rows };
 }
 
-/** The runs of steps that belong to one call and have no context switch in them. */
-function stretches(events: readonly Event[]): { start: number; end: number }[] {
+function stretches(events: readonly Event[]): Stretch[] {
   const starts = [...events.keys()].filter((n) => n === 0 || !isSameCall(events[n - 1], events[n]));
-  return starts.map((start, n) => ({ start, end: starts[n + 1] ?? events.length }));
-}
-
-function isSameCall({ from: a }: Event, { from: b }: Event): boolean {
-  return a.procnum === b.procnum && a.callIndex === b.callIndex;
-}
-
-/** What matters in a stretch: its signals, its net changes, and the reads that others make stale. */
-function phrasesFor(world: World, events: readonly Event[], start: number, end: number): string[] {
-  const stretch = events.slice(start, end);
-  return stretch.flatMap((event, n) => {
-    const { name, kind } = world.label(event.step.cell);
-    const isHere = (other: Event): boolean => other.step.cell === event.step.cell;
-    const shown = (value: Value): string =>
-      `${name} = ${kind === "wait list" ? members(value) : value}`;
-    const [earlier, later] = [
-      stretch.slice(0, n).filter(isHere),
-      stretch.slice(n + 1).filter(isHere),
-    ];
-    if (kind === "statistic") return [];
-
-    if (event.step.kind === "load") {
-      if (later.length > 0) return [];
-      const matters = name.startsWith("slot") || goesStale(events, start + n);
-      return matters ? [`reads ${shown(event.old)}`] : [];
-    }
-    if (!isWrite(event)) return signalPhrase(event, name, stretch.slice(n + 1));
-    if (later.some(isWrite)) return [];
-    const first = earlier[0] ?? event;
-    // A write that changes nothing still matters if it rests on what the call saw before a switch.
-    const before = events.slice(0, start).findLastIndex((e) => isSameCall(e, event) && isHere(e));
-    const isBlind = first === event && before >= 0 && goesStale(events, before);
-    if (first.old === event.value && !isBlind) return [];
-    if (kind === "lock") return [`${event.value ? "takes" : "releases"} ${name}`];
-    return [shown(event.value)];
-  });
-}
-
-function isWrite({ step }: Event): boolean {
-  return step.kind === "store" || step.kind === "exchange" || step.kind === "count";
-}
-
-/** Whether another processor changes the cell touched at `at` before that call returns to it. */
-function goesStale(events: readonly Event[], at: number): boolean {
-  const read = events[at];
-  for (const event of events.slice(at + 1)) {
-    const isHere = event.step.cell === read.step.cell;
-    if (event.from.procnum !== read.from.procnum) {
-      if (isHere && event.value !== event.old) return true;
-    } else if (isHere || !isSameCall(event, read)) {
-      return false;
-    }
-  }
-  return false;
-}
-
-function signalPhrase(
-  { step, old, value }: Event,
-  owner: string,
-  rest: readonly Event[],
-): string[] {
-  const bits = Number(old);
-  const follows = (kind: string): boolean => rest.some((event) => event.step.kind === kind);
-  if (step.kind === "wake") {
-    if (bits & ASLEEP) return [`wakes ${owner}`];
-    return [`wakes ${owner} (${bits & MASKED ? "masked: pending" : "not masked: lost"})`];
-  }
-  if (step.kind === "mask" && !follows("unmask") && !follows("sleep")) return ["masks wake-ups"];
-  if (step.kind === "sleep") return ["sleeps"];
-  if (step.kind === "resume") return [bits & PENDING ? "wakes up" : "times out"];
-  return step.kind === "expire" && value !== old ? [`the time of ${owner} is up`] : [];
-}
-
-function members(bits: Value): string {
-  const procnums = [...Array(32).keys()].filter((n) => Number(bits) & (1 << n));
-  return `{${procnums.map((n) => `P${n}`).join(" ")}}`;
-}
-
-/** "label: a, b, c", over as few rows as fit. */
-function wrap(label: string, phrases: readonly string[]): string[] {
-  if (phrases.length === 0) return [label || "goes on"];
-  const lines = [label ? `${label}: ${phrases[0]}` : phrases[0]];
-  for (const phrase of phrases.slice(1)) {
-    const joined = `${lines.at(-1)}, ${phrase}`;
-    if (joined.length <= ROW_WIDTH) lines[lines.length - 1] = joined;
-    else lines.push(phrase);
-  }
-  return lines;
+  return starts.map((start, n) => events.slice(start, starts[n + 1]));
 }

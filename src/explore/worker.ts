@@ -1,23 +1,27 @@
-// The explorer's thread. A fault patches the source as it loads, so each needs a fresh one.
-import installPatch from "../faults/patch.ts";
+// The explorer's thread. A patch takes effect as the source loads, so each needs a fresh one.
+import install from "../faults/install.ts";
 import { messageOf } from "../machine/check.ts";
 import { UsageError } from "../usage-error.ts";
-import type { Message, Request } from "./explore.ts";
+import type { Job, Message } from "./explore.ts";
+import { MODELS } from "./models.ts";
 import { pulse } from "./sim-machine.ts";
+import { replaySchedule, verdictOn } from "./verdict.ts";
 
 declare const self: Worker;
 
 const send = (message: Message): void => postMessage(message);
 
-self.onmessage = async ({ data }: MessageEvent<Request>): Promise<void> => {
-  const { model, fault, moves, maxStates } = data;
+self.onmessage = async ({ data }: MessageEvent<Job>): Promise<void> => {
+  const { model, edited, moves, ...limits } = data;
   try {
     send({ pulse });
-    if (fault) installPatch({ fault, parts: "break" });
-    const { MODELS } = await import("./models.ts");
-    const { replaySchedule, verify } = await import("./verify.ts");
-    const verdict = moves ? replaySchedule(MODELS[model], moves) : verify(MODELS[model], maxStates);
-    send({ result: { model, summary: MODELS[model].summary, fault: fault ?? null, ...verdict } });
+    for (const file of edited) install(file);
+    const { sync } = await import("./sync-subject.ts");
+    send({
+      verdict: moves
+        ? replaySchedule(sync, MODELS[model], moves)
+        : verdictOn(sync, MODELS[model], limits),
+    });
   } catch (error) {
     send({ error: messageOf(error), isUsage: error instanceof UsageError });
   }

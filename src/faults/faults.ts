@@ -1,15 +1,13 @@
+import type { Primitive } from "./sources.ts";
+
 export const SYMPTOMS = ["lost-updates", "corruption", "hang", "crash"] as const;
 export type Symptom = (typeof SYMPTOMS)[number];
 
-/** Text that occurs exactly once in the file, and what takes its place. */
-export type Edit = readonly [find: string, replace: string];
-
 export interface Fault {
-  /** In `src/sync/`. */
-  readonly file: string;
-  readonly edits: readonly Edit[];
-  /** For a race too narrow to hit: a yield in its window. It must fit the correct code too. */
-  readonly widen?: Edit;
+  /** The primitive that it breaks. `edits.ts` says how. */
+  readonly file: Primitive;
+  /** For a race too narrow to hit: the stress runs put a yield in its window. */
+  readonly addsYield?: boolean;
   readonly why: string;
   readonly expected: readonly Symptom[];
   /** On one core the race shows only if a time slice happens to end inside it. */
@@ -20,14 +18,9 @@ export interface Fault {
   readonly model: string;
 }
 
-const YIELD = "machine.yieldCpu(field, Infinity); // widens the window";
-
 export const FAULTS = {
   "no-lock": {
     file: "spinlock.ts",
-    edits: [
-      ["  for (let failures = 0; tas(lock) === 1;", "  // for (let failures = 0; tas(lock) === 1;"],
-    ],
     why: "spinLock returns without taking the lock, so two processors read the same counter value and one increment overwrites the other.",
     expected: ["lost-updates"],
     needsTwoCores: true,
@@ -37,12 +30,6 @@ export const FAULTS = {
   },
   "split-tas": {
     file: "tas.ts",
-    edits: [
-      [
-        "  return lock.machine.exchange(lock.cell, 0, 1) as 0 | 1;",
-        "  const previous = lock.cell[0];\n  lock.machine.store(lock.cell, 0, 1);\n  return previous as 0 | 1;",
-      ],
-    ],
     why: "Between the load and the store, two processors can both see the lock free, or a late store can set a lock that nobody will release.",
     expected: ["lost-updates", "hang"],
     needsTwoCores: true,
@@ -52,11 +39,7 @@ export const FAULTS = {
   },
   "sem-no-lock": {
     file: "sem.ts",
-    edits: [
-      ["  spinLock(stockLock);\n", ""],
-      ["  spinUnlock(stockLock);\n  return taken;", "  return taken;"],
-    ],
-    why: "P tests and decrements without its spin lock, so two processors can take the same permit or overwrite each other's count.",
+    why: "P tests and decrements without locking, so two processors can take the same permit or overwrite each other's count.",
     expected: ["corruption", "hang"],
     needsTwoCores: true,
     scenario: "semaphore",
@@ -65,8 +48,7 @@ export const FAULTS = {
   },
   "lost-wakeup": {
     file: "sem.ts",
-    edits: [["  machine.mask();\n", ""]],
-    widen: ["    machine.suspend(", `    ${YIELD}\n    machine.suspend(`],
+    addsYield: true,
     why: "Without the mask, a wake-up that arrives between the unlock and the suspend is gone, and the processor sleeps for ever.",
     expected: ["hang"],
     needsTwoCores: false,
@@ -76,11 +58,7 @@ export const FAULTS = {
   },
   "late-enlist": {
     file: "sem.ts",
-    edits: [
-      ["    field[half] |= bit;\n", "    spinLock(lock);\n    field[half] |= bit;\n"],
-      ["field[STOCK] === 0) {\n", "field[STOCK] === 0) {\n    spinUnlock(lock);\n"],
-    ],
-    widen: ["    field[half] |= bit;\n", `    ${YIELD}\n    field[half] |= bit;\n`],
+    addsYield: true,
     why: "A V that falls between the test and joining the wait list finds nobody to wake, and the processor sleeps beside a free permit.",
     expected: ["hang"],
     needsTwoCores: false,
@@ -90,7 +68,6 @@ export const FAULTS = {
   },
   "one-wait-slot": {
     file: "sem.ts",
-    edits: [["field[half] |= bit;", "field[half] = bit;"]],
     why: "Each sleeper overwrites the wait list, so all but the last are never woken.",
     expected: ["hang"],
     needsTwoCores: false,
@@ -100,10 +77,6 @@ export const FAULTS = {
   },
   "fifo-no-mutex": {
     file: "fifo.ts",
-    edits: [
-      ["  semSpin(f.writing);\n", ""],
-      ["  semInc(f.writing);\n", ""],
-    ],
     why: "Without their mutex, two writers can fill the same slot: one word is lost and a stale one is read in its place.",
     expected: ["corruption"],
     needsTwoCores: true,
@@ -113,12 +86,6 @@ export const FAULTS = {
   },
   "lock-order": {
     file: "fifo.ts",
-    edits: [
-      [
-        "  semWait(f.room);\n  put(f, word, capacity);\n  semInc(f.words);",
-        "  semInc(f.words);\n  put(f, word, capacity);\n  semWait(f.room);",
-      ],
-    ],
     why: "With its P and V swapped, a writer announces a word before storing it and fills a slot before reserving it.",
     expected: ["corruption"],
     needsTwoCores: false,

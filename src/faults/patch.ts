@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { type Edit, FAULTS, type Fault, type FaultName } from "./faults.ts";
+import { EDITS, yieldBefore } from "./edits.ts";
+import { FAULTS, type FaultName } from "./faults.ts";
+import { filesOf, type SourceFile } from "./sources.ts";
+import { applyEdits, Code, type Edit, Misfit } from "./syntax.ts";
 
 /** The break with its yield (stress runs), the yield alone (control), the break alone (explorer). */
 export type Parts = "both" | "yield" | "break";
@@ -10,39 +11,32 @@ export interface Breakage {
   readonly parts: Parts;
 }
 
-export interface Patched {
-  readonly path: string;
+/** A file as it is to be loaded, and as it stands. */
+export interface Patched extends SourceFile {
   readonly before: string;
-  readonly after: string;
+  /** By line of `text`, from 0: the line of `before` that it is, or that it was put at. */
+  readonly origins: readonly number[];
 }
 
-/** Patches the file as this thread loads it. Must run before anything imports `src/sync/`. */
-export default function installPatch(breakage: Breakage): void {
-  const { path, after } = patch(breakage);
-  Bun.plugin({
-    name: breakage.fault,
-    setup(build): void {
-      const filter = new RegExp(`^${RegExp.escape(path)}$`);
-      build.onLoad({ filter }, () => ({ contents: after, loader: "ts" }));
-    },
-  });
-}
-
-export function patch({ fault, parts }: Breakage): Patched {
-  const { file, edits, widen }: Fault = FAULTS[fault];
-  const path = fileURLToPath(new URL(`../sync/${file}`, import.meta.url));
-  const before = readFileSync(path, "utf8").replaceAll("\r\n", "\n");
-  const chosen = [...(parts === "yield" ? [] : edits)];
-  if (widen && parts !== "break") chosen.unshift(widen);
-  const where = `fault ${fault} does not fit src/sync/${file}`;
-  return { path, before, after: applyEdits(before, chosen, where) };
-}
-
-export function applyEdits(source: string, edits: readonly Edit[], where: string): string {
-  return edits.reduce((text, [find, replace]) => {
-    const pieces = text.split(find);
-    if (pieces.length === 2) return pieces.join(replace);
-    const found = pieces.length - 1;
-    throw new Error(`${where}: ${JSON.stringify(find.trim())} must occur once; found ${found}`);
-  }, source);
+/** Throws a `Misfit` that names the file to edit, if the source has no place for the fault. */
+export function patch({ fault, parts }: Breakage, files = filesOf(FAULTS[fault].file)): Patched {
+  try {
+    const code = new Code(files);
+    const yields = new Set<Edit>();
+    const all = EDITS[fault](code, (piece) => {
+      const edit = yieldBefore(piece, code);
+      yields.add(edit);
+      return edit;
+    });
+    const edits = all.filter(
+      (edit) => parts === "both" || yields.has(edit) === (parts === "yield"),
+    );
+    const { path, text: before } = edits[0].file;
+    return { path, before, ...applyEdits(edits) };
+  } catch (error) {
+    if (!(error instanceof Misfit)) throw error;
+    throw new Misfit(
+      `break ${fault} does not fit ${files[0].path}: ${error.message}. To make it fit, edit src/faults/edits.ts`,
+    );
+  }
 }

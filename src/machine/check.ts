@@ -10,6 +10,14 @@ export function checkWhole(name: string, value: unknown, min: number, max: numbe
   throw new RangeError(`${name} must be a whole number from ${range}; got ${show(value)}`);
 }
 
+const MAX_WORD = 2n ** 64n - 1n;
+
+/** Throws unless `word` fits in 64 bits. */
+export function checkWord(word: bigint): void {
+  if (typeof word === "bigint" && word >= 0n && word <= MAX_WORD) return;
+  throw new RangeError(`a word must be a bigint from 0 to 2^64-1; got ${show(word)}`);
+}
+
 /** What went wrong, from anything that can be thrown. */
 export function messageOf(error: unknown): string {
   const { message, position } = (error ?? {}) as Partial<BuildMessage>;

@@ -1,16 +1,22 @@
 import type { BackendName } from "../api.d.ts";
 import type { Call, Job, Memory, Reply, Sleeper } from "./backend.ts";
 import { yieldToOthers } from "./backoff.ts";
-import { type Board, STARTED } from "./board.ts";
+import { ASLEEP_ON, type Board, STARTED } from "./board.ts";
 import { messageOf } from "./check.ts";
 import { RealMachine } from "./real-machine.ts";
 import { attachRegion } from "./region.ts";
 
 let procnum: number | undefined;
+let peers: Board = [];
 
 export function myProcnum(): number {
   if (procnum !== undefined) return procnum;
   throw new Error("myProcnum() needs a task of runProcessors; the launching thread has no number");
+}
+
+/** In a task: the offset of the struct that another processor sleeps on, or -1. */
+export function asleepOn(other: number): number {
+  return Atomics.load(peers[other], ASLEEP_ON) - 1;
 }
 
 /** The life of a processor. Returns the handler for the launcher's two messages. */
@@ -24,6 +30,7 @@ export function serve(
 
   async function run(job: Job): Promise<void> {
     procnum = job.procnum;
+    peers = memory.board;
     const machine = new RealMachine(memory, { procnum, ...sleeperFor(memory.board[procnum]) });
     const region = attachRegion(backend, memory.buffer, machine);
     if (job.setup) await (await load(job.setup))();

@@ -19,6 +19,11 @@ export class RealMachine implements Machine {
     private readonly self?: Processor,
   ) {
     this.isProcessor = self !== undefined;
+    // The JIT does not inline through a proxy. These are slow anyway, and compiling them into every
+    // operation, on each of 64 processors, took longer than a short run.
+    for (const slow of ["yieldCpu", "linger", "suspend", "wake"] as const) {
+      Object.assign(this, { [slow]: new Proxy(this[slow], {}) });
+    }
   }
 
   int32(offset: number, length: number): Int32Array {

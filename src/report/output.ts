@@ -11,7 +11,9 @@ import {
 import { dirname, join } from "node:path";
 import { messageOf } from "../machine/check.ts";
 import { UsageError } from "../usage-error.ts";
-import type { Files } from "./source.ts";
+
+/** Files by their path, with forward slashes. */
+export type Files = Record<string, string | Uint8Array>;
 
 /** Throws a `UsageError` unless all of `names` can be written under `folder`. */
 export function checkWritable(folder: string, names: readonly string[]): void {

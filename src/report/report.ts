@@ -1,12 +1,12 @@
 import { dirname, join } from "node:path";
-import { collect, type Progress } from "./collect.ts";
-import type { Host } from "./host.ts";
-import { checkWritable, writeTogether } from "./output.ts";
-import type { Setting } from "./plan.ts";
-import { render } from "./render.ts";
+import { checkWritable, type Files, writeTogether } from "./output.ts";
+import { render } from "./render/render.ts";
 import { FORMAT_VERSION, type Results } from "./results.ts";
 import { formatResults, readResults } from "./results-file.ts";
-import { type Files, listingsOf, readSource } from "./source.ts";
+import { collect, type Progress } from "./run/collect.ts";
+import type { Host } from "./run/host.ts";
+import type { Setting } from "./run/plan.ts";
+import { readListings, readSource } from "./run/source.ts";
 import { packSubmission, SUBMISSION, unpackSubmission } from "./submission.ts";
 
 export type Cover = Pick<Results, "title" | "author" | "course">;
@@ -31,6 +31,7 @@ export async function runReport(out: string, request: Request): Promise<Written>
   checkWritable(out, [...REPORTS, "logs/scenarios.log", "logs/breaks.log", "logs/explorer.log"]);
   const start = new Date();
   const source = readSource();
+  const listings = readListings(backends);
   const { measured, logs } = await collect(request, host, request.progress);
   const results: Results = {
     formatVersion: FORMAT_VERSION,
@@ -43,7 +44,7 @@ export async function runReport(out: string, request: Request): Promise<Written>
     backends: [...backends],
     unavailable,
     ...measured,
-    listings: listingsOf(source),
+    listings,
   };
   const logFiles = Object.entries(logs).map(([name, log]) => [`logs/${name}.log`, log]);
   return publish(out, results, source, Object.fromEntries(logFiles));

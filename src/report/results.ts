@@ -5,7 +5,8 @@ import { timing } from "../bench/result.ts";
 import { modelResult } from "../explore/result.ts";
 import { SYMPTOMS } from "../faults/faults.ts";
 import { BACKEND_NAMES } from "../machine/backend.ts";
-import { count, scenarioResult } from "../scenarios/result.ts";
+import { scenarioResult } from "../scenarios/result.ts";
+import { count } from "../schema.ts";
 
 export const FORMAT_VERSION = 1;
 
@@ -20,6 +21,8 @@ const run = v.object({
   cores: count,
   /** The CPUs it was pinned to; null if it ran on all. */
   pinnedTo: v.nullable(v.array(count)),
+  /** Something else ran meanwhile, on other CPUs. */
+  shared: v.optional(v.boolean()),
   result: v.nullable(scenarioResult),
   error,
   /** Trimmed. */
@@ -32,6 +35,8 @@ const brokenCode = v.object({
   why: v.string(),
   expected: v.array(v.picklist(SYMPTOMS)),
   needsTwoCores: v.boolean(),
+  /** Why it does not apply to this source. Then it has no diff and no runs. */
+  misfit: v.optional(v.string()),
   diff: v.nullable(v.string()),
   runs: v.array(run),
   /** Runs of the correct code with the break's added yield alone. */

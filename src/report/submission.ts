@@ -1,5 +1,5 @@
+import type { Files } from "./output.ts";
 import type { Results } from "./results.ts";
-import type { Files } from "./source.ts";
 
 export const SUBMISSION = "submission.tar.gz";
 

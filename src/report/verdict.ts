@@ -1,4 +1,4 @@
-import { plural } from "../text.ts";
+import { listed, plural } from "../text.ts";
 import type { Break, Results, Run } from "./results.ts";
 
 export function passed(run: Run): boolean {
@@ -39,19 +39,35 @@ export function problems(results: Results): string[] {
   for (const [group, runs] of Object.entries(correct)) {
     if (runs.length === 0) found.push(`there is no ${group} run`);
   }
-  if (correct.acid.every(passed) && !correct.acid.some(isStrong))
-    found.push("the acid test was weak");
+  if (wasWeak(correct.acid)) found.push("the acid test was weak");
+  if (wasWeak(correct.multi)) found.push("the test with several readers was weak");
   for (const { model, verdict, message } of explorer.models) {
     if (verdict !== "verified") found.push(`model ${model} is not verified: ${message}`);
   }
   if (explorer.error) found.push(`harness error in the explorer: ${explorer.error}`);
   if (timings.error) found.push(`harness error in the timings: ${timings.error}`);
   if (breaks.length === 0) found.push("no break was tried");
-  return [...found, ...breaks.flatMap(problemsOfBreak)];
+  return [...found, ...breaks.flatMap(problemsOfBreak), ...tooFewBreaks(breaks)];
+}
+
+function wasWeak(runs: readonly Run[]): boolean {
+  return runs.every(passed) && runs.some((run) => run.result?.weak) && !runs.some(isStrong);
+}
+
+/** Breaks may not fit a rewritten source, but the assignment asks for two kinds. */
+function tooFewBreaks(breaks: readonly Break[]): string[] {
+  if (!breaks.some(({ misfit }) => misfit)) return [];
+  const counter = breaks.find(({ name }) => name === "no-lock");
+  const aboveTheLock = breaks.filter(({ file }) => !/\/(tas|spinlock)\.ts$/.test(file));
+  return [
+    ...(counter?.misfit ? [`the unprotected counter was not shown: ${counter.misfit}`] : []),
+    ...(aboveTheLock.some(isCaught) ? [] : ["no break of the semaphore or the FIFO was shown"]),
+  ];
 }
 
 function problemsOfBreak(broken: Break): string[] {
-  const { name, error, runs, controls, explored } = broken;
+  const { name, error, runs, controls, explored, misfit } = broken;
+  if (misfit) return [];
   if (error) return [`harness error in break ${name}: ${error}`];
   const found = [
     ...runs.filter((run) => !run.result),
@@ -74,9 +90,11 @@ export function summary(results: Results): string {
   const runs = correctRuns(results);
   const { breaks } = results;
   const excused = breaks.filter(isExcused).length;
+  const misfits = breaks.filter(({ misfit }) => misfit).map(({ name }) => name);
   return (
     `${runs.filter(passed).length} of ${plural(runs.length, "run")} of the correct code passed, and ` +
     `${breaks.filter(isCaught).length} of ${plural(breaks.length, "deliberate break")} were caught.` +
-    (excused ? ` Not reproduced, for want of a second core: ${plural(excused, "break")}.` : "")
+    (excused ? ` Not reproduced, for want of a second core: ${plural(excused, "break")}.` : "") +
+    (misfits.length ? ` Not applicable to this source: ${listed(misfits, "and")}.` : "")
   );
 }

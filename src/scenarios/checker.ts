@@ -1,4 +1,5 @@
 import { figure } from "../text.ts";
+import type { Failure } from "./program.ts";
 import { splitWord } from "./word.ts";
 
 export const FINDING_KINDS = ["missing", "duplicated", "reordered", "garbled"] as const;
@@ -21,6 +22,7 @@ export interface Stream {
 }
 
 const MOST_GAPS = 64;
+const FINDINGS_SHOWN = 4;
 
 /** One reader's check. The function returned takes each word as it arrives. */
 export function createChecker(
@@ -106,4 +108,13 @@ export function describeFinding({ kind, writer, expected, received, word }: Find
   }
   const never = kind === "missing" && received === expected;
   return `${kind}: ${due}, received ${never ? "by no reader" : figure(received)}`;
+}
+
+/** The failure that these sentences add up to, if there are any. */
+export function corruption([headline, ...rest]: readonly string[]): Failure | null {
+  if (!headline) return null;
+  const details = rest.slice(0, FINDINGS_SHOWN - 1);
+  if (rest.length > details.length)
+    details.push(`and at least ${rest.length - details.length} more`);
+  return { symptom: "corruption", headline, details };
 }

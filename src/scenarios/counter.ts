@@ -2,29 +2,29 @@
 import { spinLock, spinUnlock } from "../sync/spinlock.ts";
 import { figure, plural } from "../text.ts";
 import type { ProgramType } from "./program.ts";
+import { PROGRESS } from "./watchdog.ts";
 
 export const counter: ProgramType = {
   bytes: () => 0,
 
-  build(layout, { procs, items }) {
-    const lock = layout.lock("lock");
-    const cell = layout.ints(1);
+  build(arena, { procs, items }) {
+    const lock = arena.lock("lock");
+    const cell = arena.ints(1);
     const total = procs * items;
     return {
       intro: `${plural(procs, "processor")}, ${plural(items, "increment")} each`,
       total,
       unit: "increments",
       role: () => "counter",
-      counts: () => true,
       init(): void {},
 
-      run(_procnum, progress): void {
+      run(_procnum, status): void {
         for (let i = 0; i < items; i++) {
           spinLock(lock);
           // Two accesses, and the JIT cannot merge them into one instruction as it may `cell[0]++`.
           Atomics.store(cell, 0, Atomics.load(cell, 0) + 1);
           spinUnlock(lock);
-          progress[0]++;
+          status[PROGRESS]++;
         }
       },
 

@@ -1,36 +1,58 @@
-import type { Fifo } from "../sync/fifo.ts";
-import { semStats } from "../sync/sem.ts";
-import type { Layout } from "./layout.ts";
+import type { Arena } from "./arena.ts";
 
-const [FILLS, DRAINS, SAMPLES] = [0, 1, 2];
+const [FILLS, DRAINS, SAMPLES, SLEEPER] = [0, 1, 2, 3];
 const MOST_SAMPLES = 400;
 const SWINGS_SAMPLED = 5;
+/** Well beyond the time that a waiter lingers. */
+const WAIT_FOR_SLEEPER_MS = 30;
+
+/** What can be told of a FIFO from outside it. */
+export interface Signs {
+  /** Words sent less words received, as the processors have counted them. */
+  words(): number;
+  isWriterAsleep(): boolean;
+}
 
 /** One reader's looks at how full the buffer is, between its reads. */
 export class Gauge {
   private readonly counts: Int32Array;
   private readonly samples: Int32Array;
   private wasFull = false;
+  private fullSince = 0;
   private recording: { since: number; untilDrains: number } | undefined;
 
   constructor(
-    layout: Layout,
-    private readonly fifo: Fifo,
+    arena: Arena,
     private readonly capacity: number,
+    private readonly signs: Signs,
   ) {
-    this.counts = layout.ints(3);
-    this.samples = layout.ints(2 * MOST_SAMPLES);
+    this.counts = arena.ints(4);
+    this.samples = arena.ints(2 * MOST_SAMPLES);
   }
 
   /** Returns the number of words. A fill is full after empty; a drain is empty after full. */
   look(): number {
-    const words = semStats(this.fifo.words).count;
+    const words = Math.max(0, Math.min(this.signs.words(), this.capacity));
     this.sample(words);
     if (this.wasFull ? words === 0 : words >= this.capacity) {
       this.counts[this.wasFull ? DRAINS : FILLS]++;
       this.wasFull = !this.wasFull;
     }
     return words;
+  }
+
+  /** Whether the buffer is full and a writer has gone to sleep on it, or has had time to. */
+  isHighTide(): boolean {
+    if (this.look() < this.capacity) return false;
+    this.fullSince ||= performance.now();
+    if (this.signs.isWriterAsleep()) this.counts[SLEEPER] = 1;
+    else if (performance.now() < this.fullSince + WAIT_FOR_SLEEPER_MS) return false;
+    this.fullSince = 0;
+    return true;
+  }
+
+  get hasSeenSleeper(): boolean {
+    return this.counts[SLEEPER] === 1;
   }
 
   /** Keeps the looks of the next few swings, once. */

@@ -1,5 +1,5 @@
+import type { Arena } from "./arena.ts";
 import { FINDING_KINDS, type Finding } from "./checker.ts";
-import type { Layout } from "./layout.ts";
 
 const MOST_FINDINGS = 256;
 const FIELDS = 5;
@@ -9,9 +9,9 @@ export class Journal {
   private readonly claimed: Int32Array;
   private readonly rows: Int32Array;
 
-  constructor(layout: Layout) {
-    this.claimed = layout.ints(1);
-    this.rows = layout.ints(MOST_FINDINGS * FIELDS);
+  constructor(arena: Arena) {
+    this.claimed = arena.ints(1);
+    this.rows = arena.ints(MOST_FINDINGS * FIELDS);
   }
 
   add({ kind, writer, expected, received, word }: Finding): void {

@@ -1,6 +1,6 @@
 import type { Symptom } from "../faults/faults.ts";
+import type { Arena } from "./arena.ts";
 import type { Sizes } from "./catalog.ts";
-import type { Layout } from "./layout.ts";
 import type { Figures } from "./result.ts";
 
 export interface Failure {
@@ -17,13 +17,13 @@ export interface Program {
   readonly total: number;
   readonly unit: string;
   role(procnum: number): string;
-  /** Whether this processor's progress counts towards `total`. */
-  counts(procnum: number): boolean;
+  /** The work done so far. Unless given, it is all the processors' progress. */
+  done?(): number;
 
   /** Runs once, on the launcher. */
   init(): void;
-  /** Runs on each processor. Adding to `progress[0]` tells the watchdog that it is alive. */
-  run(procnum: number, progress: Int32Array): void;
+  /** Runs on each processor. Adding to `status[PROGRESS]` tells the watchdog that it is alive. */
+  run(procnum: number, status: Int32Array): void;
 
   /** Asked during the run, and once more after it with `finished` set if all returned. */
   failure(finished: boolean): Failure | null;
@@ -34,5 +34,5 @@ export interface Program {
 export interface ProgramType {
   /** The memory it needs beyond a few small structs. */
   bytes(sizes: Sizes): number;
-  build(layout: Layout, sizes: Sizes): Program;
+  build(arena: Arena, sizes: Sizes): Program;
 }

@@ -1,8 +1,7 @@
 import * as v from "valibot";
 import { SYMPTOMS } from "../faults/faults.ts";
 import { BACKEND_NAMES } from "../machine/backend.ts";
-
-export const count = v.pipe(v.number(), v.finite(), v.minValue(0));
+import { count } from "../schema.ts";
 
 /** What only some scenarios measure. */
 const figures = v.partial(

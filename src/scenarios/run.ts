@@ -1,16 +1,19 @@
 import type { BackendName, Region } from "../api.d.ts";
-import { type Breakage, patch } from "../faults/patch.ts";
+import type { Breakage } from "../faults/patch.ts";
+import type { SourceFile } from "../faults/sources.ts";
 import { createRegion, ownershipOf } from "../machine/region.ts";
 import { ProcessorError, runWithSetup } from "../machine/run.ts";
 import { semStats } from "../sync/sem.ts";
 import { figure, plural } from "../text.ts";
 import { allowedCpus } from "./affinity.ts";
+import { Arena, BASE_BYTES } from "./arena.ts";
 import type { ScenarioName, Sizes } from "./catalog.ts";
-import { BASE_BYTES, Layout } from "./layout.ts";
-import type { Failure } from "./program.ts";
+import type { Failure, Program } from "./program.ts";
 import { PROGRAMS } from "./programs.ts";
 import type { ScenarioResult } from "./result.ts";
-import { TICK_MS, Watchdog, type Watched } from "./watchdog.ts";
+import { waitedOn } from "./waited-on.ts";
+import { PROGRESS, TICK_MS, Watchdog } from "./watchdog.ts";
+import { whoWaits } from "./who-waits.ts";
 
 export interface ScenarioRun {
   readonly scenario: ScenarioName;
@@ -29,11 +32,11 @@ const GRACE_TICKS = 3;
 /** Resolves to the verdict. Rejects only if the harness itself fails. */
 export async function runScenario(run: ScenarioRun): Promise<ScenarioResult> {
   const { scenario, sizes, backend, breakage, log } = run;
-  if (breakage) patch(breakage); // one that does not fit fails here, and not as a crash
+  const patched = breakage && (await import("../faults/patch.ts")).patch(breakage);
 
   using region = createRegion(BASE_BYTES + PROGRAMS[scenario].bytes(sizes), { backend });
-  const layout = new Layout(region);
-  const program = PROGRAMS[scenario].build(layout, sizes);
+  const arena = new Arena(region);
+  const program = PROGRAMS[scenario].build(arena, sizes);
   program.init();
   const cpus = allowedCpus();
   log(
@@ -42,13 +45,12 @@ export async function runScenario(run: ScenarioRun): Promise<ScenarioResult> {
   if (breakage?.parts === "yield") log(`control: correct code with the yield of ${breakage.fault}`);
   else if (breakage) log(`broken on purpose: ${breakage.fault}`);
 
-  const board = ownershipOf(region).memory.board.slice(0, sizes.procs);
-  const { seconds, stopped, done } = await supervise(region, run, { program, layout, board });
+  const { seconds, stopped } = await supervise({ ...run, region, arena, program, patched });
   // Bad data explains a hang or a crash better than the reverse.
   const failure = program.failure(seconds !== null) ?? stopped;
 
-  const { figures, lines } = program.summary(done);
-  const stats = [...layout.sems.values()].map(semStats);
+  const { figures, lines } = program.summary(workDone(program, arena));
+  const stats = arena.sems.map(semStats);
   const sleeps = stats.reduce((sum, s) => sum + s.sleeps, 0);
   const wakeups = stats.reduce((sum, s) => sum + s.wakeups, 0);
   if (failure) {
@@ -80,45 +82,61 @@ interface Ending {
   /** Null unless every processor returned. */
   readonly seconds: number | null;
   readonly stopped: Failure | null;
-  readonly done: number;
 }
 
-async function supervise(region: Region, run: ScenarioRun, watched: Watched): Promise<Ending> {
-  const { scenario, sizes, breakage } = run;
-  const { program } = watched;
-  const watchdog = new Watchdog(watched, run.timeout);
+interface Prepared extends ScenarioRun {
+  readonly region: Region;
+  readonly arena: Arena;
+  readonly program: Program;
+  readonly patched: SourceFile | undefined;
+}
+
+async function supervise(run: Prepared): Promise<Ending> {
+  const { scenario, sizes, region, arena, program, patched, timeout } = run;
+  const board = ownershipOf(region).memory.board.slice(0, sizes.procs);
+  const watchdog = new Watchdog({ board, status: arena.status, timeout });
   const stop = new AbortController();
   let stopped: Failure | null = null;
   let [twentieths, ticksSinceFinding] = [0, 0];
 
   const timer = setInterval(() => {
+    const done = workDone(program, arena);
+    const work = (): string => `${figure(done)} of ${figure(program.total)} ${program.unit}`;
+    const hang = (): Failure | null => {
+      const stall = watchdog.tick();
+      const object = waitedOn.bind(null, arena.fields);
+      return stall && whoWaits(stall, { work: work(), role: program.role, object });
+    };
     try {
       const finding = program.failure(false);
-      stopped ??= finding && ++ticksSinceFinding > GRACE_TICKS ? finding : watchdog.tick();
+      stopped ??= finding && ++ticksSinceFinding > GRACE_TICKS ? finding : hang();
       if (stopped) stop.abort();
     } catch (error) {
       stop.abort(error);
     }
-    const { done } = watchdog;
     if (Math.floor((20 * done) / program.total) === twentieths) return;
     twentieths = Math.floor((20 * done) / program.total);
-    run.progress(`progress: ${figure(done)} of ${figure(program.total)} ${program.unit}`);
+    run.progress(`progress: ${work()}`);
   }, TICK_MS);
 
   try {
     const task = new URL("./programs.ts", import.meta.url);
     const options = { count: sizes.procs, task, args: { scenario, sizes }, signal: stop.signal };
-    const module = new URL("../faults/patch.ts", import.meta.url).href;
-    const setup = breakage && { module, json: JSON.stringify(breakage) };
+    const module = new URL("../faults/install.ts", import.meta.url).href;
+    const setup = patched && { module, json: JSON.stringify(patched) };
     const times = await runWithSetup<number>(region, options, setup);
-    return { seconds: Math.max(...times), stopped: null, done: watchdog.done };
+    return { seconds: Math.max(...times), stopped: null };
   } catch (error) {
     if (error instanceof ProcessorError && !error.inSetup) {
       stopped = { symptom: "crash", headline: error.message, details: [] };
     }
     if (!stopped) throw error;
-    return { seconds: null, stopped, done: watchdog.done };
+    return { seconds: null, stopped };
   } finally {
     clearInterval(timer);
   }
+}
+
+function workDone(program: Program, { status }: Arena): number {
+  return program.done?.() ?? status.reduce((sum, row) => sum + row[PROGRESS], 0);
 }

@@ -1,24 +1,30 @@
 // Problem 2. First producers and consumers pass `capacity` permits back and forth. Then everyone
 // competes for `capacity` seats. Atomic tallies, which owe nothing to the semaphores, keep watch.
 import { yieldToOthers } from "../machine/backoff.ts";
-import { type Sem, semInc, semIncMany, semInit, semStats, semTry, semWait } from "../sync/sem.ts";
+import { semIncMany } from "../sync/many.ts";
+import { type Sem, semInc, semInit, semTry, semWait } from "../sync/sem.ts";
 import { figure, plural } from "../text.ts";
+import { corruption } from "./checker.ts";
 import { aimAtSleep, rationed } from "./delays.ts";
 import type { ProgramType } from "./program.ts";
+import { CHORES, PROGRESS } from "./watchdog.ts";
 
-const [UNCONSUMED, OVERDRAWN, HOLDERS, MOST_HOLDERS, TRIES, REFUSED, ARRIVED] = [
-  0, 1, 2, 3, 4, 5, 6,
-];
+const [UNCONSUMED, OVERDRAWN, HOLDERS, MOST_HOLDERS, TRIES, REFUSED, ARRIVED, LEFT] =
+  Array(8).keys();
 
 export const semaphore: ProgramType = {
   bytes: () => 0,
 
-  build(layout, { procs, items, capacity }) {
-    const [free, ready, door, seats] = ["free", "ready", "door", "seats"].map((n) => layout.sem(n));
-    const tally = layout.ints(ARRIVED + 1);
+  build(arena, { procs, items, capacity }) {
+    const initial = Object.entries({ free: capacity, ready: 0, door: 0, seats: capacity });
+    const sems = initial.map(([name]) => arena.sem(name));
+    const [free, ready, door, seats] = sems;
+    const tally = arena.ints(LEFT + 1);
+    const finalCounts = arena.ints(sems.length);
     const producers = Math.floor(procs / 2);
     const consumers = procs - producers;
     const passed = producers * items;
+    const total = 2 * passed + procs * items;
     let [tries, refused] = [0, 0];
 
     /** Every fourth P begins with semTry. */
@@ -31,9 +37,9 @@ export const semaphore: ProgramType = {
       semWait(s);
     }
 
-    function produce(progress: Int32Array): void {
+    function produce(status: Int32Array): void {
       const holdBack = aimAtSleep(ready, producers);
-      for (let i = 0; i < items; i++, progress[0]++) {
+      for (let i = 0; i < items; i++, status[PROGRESS]++) {
         acquire(free, i);
         Atomics.add(tally, UNCONSUMED, 1);
         holdBack();
@@ -41,21 +47,21 @@ export const semaphore: ProgramType = {
       }
     }
 
-    function consume(consumer: number, progress: Int32Array): void {
+    function consume(consumer: number, status: Int32Array): void {
       const share = Math.ceil((passed - consumer) / consumers);
-      for (let i = 0; i < share; i++, progress[0]++) {
+      for (let i = 0; i < share; i++, status[PROGRESS]++) {
         acquire(ready, i);
         if (Atomics.sub(tally, UNCONSUMED, 1) < 1) Atomics.add(tally, OVERDRAWN, 1);
         semInc(free);
       }
     }
 
-    function compete(progress: Int32Array): void {
+    function compete(status: Int32Array): void {
       // The last to arrive lets everyone in.
       if (Atomics.add(tally, ARRIVED, 1) === procs - 1) semIncMany(door, procs);
       semWait(door);
       const mayYield = rationed(procs);
-      for (let i = 0; i < items; i++, progress[0]++) {
+      for (let i = 0; i < items; i++, status[PROGRESS]++) {
         acquire(seats, i);
         raise(tally, MOST_HOLDERS, Atomics.add(tally, HOLDERS, 1) + 1);
         mayYield(yieldToOthers); // while seated, so that the seats fill even on one core
@@ -64,45 +70,47 @@ export const semaphore: ProgramType = {
       }
     }
 
+    /** The last to leave finds out each count by taking it. */
+    function drain(status: Int32Array): void {
+      sems.forEach((s, n) => {
+        for (; finalCounts[n] < capacity + total && semTry(s) === 1; status[CHORES]++)
+          finalCounts[n]++;
+      });
+    }
+
     function findings(finished: boolean): string[] {
       const found: string[] = [];
       if (tally[OVERDRAWN] > 0) found.push("a consumer got a permit that no producer had posted");
       if (tally[MOST_HOLDERS] > capacity) {
         found.push(`${tally[MOST_HOLDERS]} processors held ${plural(capacity, "permit")} at once`);
       }
-      for (const [name, s] of finished ? layout.sems : []) {
-        const [count, expected] = [semStats(s).count, s === free || s === seats ? capacity : 0];
-        if (count !== expected) found.push(`${name} ended at ${count}, not ${expected}`);
+      for (const [n, [name, count]] of finished ? initial.entries() : []) {
+        if (finalCounts[n] !== count)
+          found.push(`${name} ended at ${finalCounts[n]}, not ${count}`);
       }
       return found;
     }
 
     return {
       intro: `${plural(producers, "producer")}, ${plural(consumers, "consumer")}, ${plural(capacity, "permit")}, ${plural(items, "round")} each`,
-      total: 2 * passed + procs * items,
+      total,
       unit: "rounds",
       role: (procnum) => (procnum < producers ? "producer" : "consumer"),
-      counts: () => true,
 
       init(): void {
-        semInit(free, capacity);
-        semInit(ready, 0);
-        semInit(door, 0);
-        semInit(seats, capacity);
+        for (const [n, [, count]] of initial.entries()) semInit(sems[n], count);
       },
 
-      run(procnum, progress): void {
-        if (procnum < producers) produce(progress);
-        else consume(procnum - producers, progress);
-        compete(progress);
+      run(procnum, status): void {
+        if (procnum < producers) produce(status);
+        else consume(procnum - producers, status);
+        compete(status);
         Atomics.add(tally, TRIES, tries);
         Atomics.add(tally, REFUSED, refused);
+        if (Atomics.add(tally, LEFT, 1) === procs - 1) drain(status);
       },
 
-      failure(finished) {
-        const [headline, ...details] = findings(finished);
-        return headline ? { symptom: "corruption", headline, details } : null;
-      },
+      failure: (finished) => corruption(findings(finished)),
 
       summary: (done) => ({
         figures: {

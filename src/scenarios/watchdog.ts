@@ -1,19 +1,37 @@
-import { ASLEEP_ON, type Board, SPINS, STARTED } from "../machine/board.ts";
-import { figure } from "../text.ts";
-import { type Layout, RETURNED } from "./layout.ts";
-import type { Failure, Program } from "./program.ts";
-import { whoWaits } from "./who-waits.ts";
+import { ASLEEP_ON, type Board, SPINS, SPUN_ON, STARTED } from "../machine/board.ts";
 
 export const TICK_MS = 20;
 const STARTUP_MS = 120_000;
-/** How much longer to wait for a processor that is neither asleep nor seen to spin. */
+/** How much longer to wait for a processor that may only lack a CPU. */
 const BENEFIT_OF_DOUBT = 3;
 
+// A processor's status row.
+export const PROGRESS = 0;
+export const RETURNED = 1;
+/** Work that shows it to be alive, but is not counted. */
+export const CHORES = 2;
+export const STATUS_CELLS = 3;
+
 export interface Watched {
-  readonly program: Program;
-  readonly layout: Layout;
   /** The rows of the run's processors. */
   readonly board: Board;
+  readonly status: readonly Int32Array[];
+  /** Seconds without progress that make a hang. */
+  readonly timeout: number;
+  /** For spins that may not yield, and so may keep the one they wait for from a CPU. */
+  readonly doubtsSpins?: boolean;
+}
+
+export interface Activity {
+  readonly state: "finished" | "asleep" | "spinning" | "running";
+  /** What the board says that it sleeps or spins on. */
+  readonly on: number;
+}
+
+export interface Stall {
+  readonly seconds: number;
+  /** By processor. */
+  readonly activities: readonly Activity[];
 }
 
 /**
@@ -26,42 +44,37 @@ export class Watchdog {
   private progress = -1;
   private spins: number[] = [];
 
-  constructor(
-    private readonly watched: Watched,
-    private readonly timeoutSeconds: number,
-  ) {}
-
-  /** The work done so far, out of `program.total`. */
-  get done(): number {
-    const { layout, program } = this.watched;
-    return layout.status.reduce((sum, row, n) => sum + (program.counts(n) ? row[0] : 0), 0);
-  }
+  constructor(private readonly watched: Watched) {}
 
   /** Call every `TICK_MS`. Throws if the processors never start. */
-  tick(): Failure | null {
-    const { layout, board, program } = this.watched;
+  tick(): Stall | null {
+    const { status, board, timeout, doubtsSpins } = this.watched;
     if (board.some((row) => row[STARTED] === 0) && this.progress < 0) {
       this.startupMs += TICK_MS;
       if (this.startupMs < STARTUP_MS) return null;
       throw new Error(`the processors did not start within ${STARTUP_MS / 1000} s`);
     }
-    const progress = layout.status.reduce((sum, row) => sum + row[0] + row[RETURNED], 0);
-    const isOver = board.every((_, n) => layout.status[n][RETURNED]);
+    const progress = status.reduce(
+      (sum, row) => sum + row[PROGRESS] + row[RETURNED] + row[CHORES],
+      0,
+    );
+    const isOver = board.every((_, n) => status[n][RETURNED]);
     this.stalledMs = progress === this.progress && !isOver ? this.stalledMs + TICK_MS : 0;
     this.progress = progress;
 
-    const limitMs = this.timeoutSeconds * 1000;
+    const limitMs = timeout * 1000;
     if (this.stalledMs <= limitMs / 2) this.spins = board.map((row) => row[SPINS]);
     if (this.stalledMs < limitMs) return null;
 
-    const spinning = board.map((row, n) => row[SPINS] !== this.spins[n]);
-    // Such a processor may only be waiting for a CPU.
-    const isUnaccounted = (row: Int32Array, n: number): boolean =>
-      !layout.status[n][RETURNED] && !row[ASLEEP_ON] && !spinning[n];
-    if (board.some(isUnaccounted) && this.stalledMs < limitMs * BENEFIT_OF_DOUBT) return null;
-
-    const work = `${figure(this.done)} of ${figure(program.total)} ${program.unit}`;
-    const headline = `no progress for ${figure(this.stalledMs / 1000, 1)} s after ${work}`;
-    return { symptom: "hang", headline, details: whoWaits(this.watched, spinning) };
+    const activities = board.map((row, n): Activity => {
+      if (status[n][RETURNED]) return { state: "finished", on: 0 };
+      if (row[ASLEEP_ON]) return { state: "asleep", on: row[ASLEEP_ON] - 1 };
+      return { state: row[SPINS] === this.spins[n] ? "running" : "spinning", on: row[SPUN_ON] };
+    });
+    const isInDoubt = activities.some(
+      ({ state }) => state === "running" || (doubtsSpins && state === "spinning"),
+    );
+    if (isInDoubt && this.stalledMs < limitMs * BENEFIT_OF_DOUBT) return null;
+    return { seconds: this.stalledMs / 1000, activities };
   }
 }

@@ -1,22 +1,38 @@
 // Many words at a time: one P, one copy under the mutex and one V move a whole run of slots.
-// The invariants are those of fifo.ts, so batches and single words mix freely.
+// The invariants are those of fifo.ts, so batches and single words mix freely. A FIFO of another
+// design gets its words one by one.
 import { show } from "../machine/check.ts";
-import { NEVER } from "../machine/machine.ts";
-import { capacityOf, type Fifo } from "./fifo.ts";
-import { semInc, semIncMany, semSpin, semStats, semWaitMany } from "./sem.ts";
+import { type Fifo, fifoRd, fifoWr } from "./fifo.ts";
+import { semIncMany, semWaitMany } from "./many.ts";
+import { capacityOf, isRing, type Ring } from "./ring.ts";
+import { semInc, semStats, semTry } from "./sem.ts";
 
 /** Writes all of `words`, in order. Other writers' words may fall between them. */
 export function fifoWrMany(f: Fifo, words: BigUint64Array): void {
   checkArray("words", words);
+  if (isRing(f)) writeRuns(f, words);
+  else for (const word of words) fifoWr(f, word);
+}
+
+/** Waits for at least one word, reads as many as are there and fit, and returns how many. */
+export function fifoRdMany(f: Fifo, into: BigUint64Array): number {
+  checkArray("into", into);
+  if (into.length === 0) throw new RangeError("into must have room for a word; got length 0");
+  if (isRing(f)) return readRun(f, into);
+  into[0] = fifoRd(f);
+  return 1;
+}
+
+function writeRuns(f: Ring, words: BigUint64Array): void {
   const capacity = capacityOf(f);
-  const { machine } = f.room;
+  const { machine } = f;
   // The launching thread cannot wait for room: refuse now, not with half the words written.
   if (!machine.isProcessor && semStats(f.room).count < words.length) machine.sleeperNumber();
 
   for (let sent = 0; sent < words.length; ) {
     // Take whatever room there is. Writers that each held out for all they need could deadlock.
-    const count = semWaitMany(f.room, words.length - sent, NEVER);
-    semSpin(f.writing);
+    const count = semWaitMany(f.room, words.length - sent);
+    for (let failures = 0; semTry(f.writing) === 0; failures++) machine.yieldCpu(f.tail, failures);
     const tail = f.tail[0];
     const straight = Math.min(count, capacity - tail);
     machine.copy(f.slots, tail, words, sent, straight);
@@ -28,15 +44,11 @@ export function fifoWrMany(f: Fifo, words: BigUint64Array): void {
   }
 }
 
-/** Waits for at least one word, reads as many as are there and fit, and returns how many. */
-export function fifoRdMany(f: Fifo, into: BigUint64Array): number {
-  checkArray("into", into);
-  if (into.length === 0) throw new RangeError("into must have room for a word; got length 0");
+function readRun(f: Ring, into: BigUint64Array): number {
   const capacity = capacityOf(f);
-  const { machine } = f.words;
-
-  const count = semWaitMany(f.words, into.length, NEVER);
-  semSpin(f.reading);
+  const { machine } = f;
+  const count = semWaitMany(f.words, into.length);
+  for (let failures = 0; semTry(f.reading) === 0; failures++) machine.yieldCpu(f.head, failures);
   const head = f.head[0];
   const straight = Math.min(count, capacity - head);
   machine.copy(into, 0, f.slots, head, straight);

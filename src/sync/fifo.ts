@@ -1,28 +1,28 @@
-// A circular buffer of 64-bit words for many writers and many readers, on semaphores alone.
+// The FIFO is a circular buffer of 64-bit words for many writers and many readers, on four
+// semaphores and nothing else. Writers sleep on `room` and readers on `words`. `writing` and
+// `reading` are mutexes, taken by a loop on `semTry` and held only while one word is copied.
 //
 // Invariants:
 //   1. A permit of `room` is a free slot, and a permit of `words` is a filled one.
-//   2. TAIL and the slot it names change only under `writing`; HEAD only under `reading`.
+//   2. `tail` and the slot it names change only under `writing`; `head` only under `reading`.
 //      Writers and readers need no common mutex: by 1, they never hold the same slot.
 //   3. Nobody sleeps while holding a mutex, so the mutexes can spin.
 import type { Region } from "../api.d.ts";
-import { checkWhole, show } from "../machine/check.ts";
+import { checkWhole, checkWord } from "../machine/check.ts";
+import type { Machine } from "../machine/machine.ts";
 import { machineFor } from "../machine/region.ts";
-import { SEM_BYTES, type Sem, semAt, semInc, semInit, semSpin, semWait } from "./sem.ts";
+import { SEM_BYTES, type Sem, semAt, semInc, semInit, semTry, semWait } from "./sem.ts";
 
 export const MYFIFO_BUFSIZ = 4096;
-export const MAX_CAPACITY = 2 ** 26;
-const MAX_WORD = 2n ** 64n - 1n;
-
-// The struct: these seven, SEM_BYTES apart so that no two share a cache line, then the slots.
-export const MEMBERS = ["room", "words", "writing", "reading", "capacity", "tail", "head"] as const;
-const HEADER_BYTES = MEMBERS.length * SEM_BYTES;
+const MAX_CAPACITY = 2 ** 26;
+const HEADER_BYTES = 7 * SEM_BYTES;
 
 export interface Fifo extends Readonly<Record<"room" | "words" | "writing" | "reading", Sem>> {
   readonly kind: "fifo";
-  readonly capacity: Int32Array; // [0] is 0 until fifoInit
-  readonly tail: Int32Array; // [0] is the next slot to write
-  readonly head: Int32Array; // [0] is the next slot to read
+  readonly machine: Machine;
+  readonly capacity: Int32Array; // 0 until fifoInit
+  readonly tail: Int32Array; // the next slot to write
+  readonly head: Int32Array; // the next slot to read
   readonly slots: BigUint64Array; // runs to the region's end, since the capacity is not yet known
 }
 
@@ -33,12 +33,19 @@ export function fifoBytes(capacity = MYFIFO_BUFSIZ): number {
 
 export function fifoAt(region: Region, offset = 0): Fifo {
   const machine = machineFor("a FIFO", region, offset, fifoBytes(1));
-  const starts = MEMBERS.map((_, n) => offset + n * SEM_BYTES);
-  const [room, words, writing, reading] = starts.slice(0, 4).map((at) => semAt(region, at));
-  const [capacity, tail, head] = starts.slice(4).map((at) => machine.int32(at, 1));
-  const first = offset + HEADER_BYTES;
-  const slots = machine.uint64(first, Math.floor((region.buffer.byteLength - first) / 8));
-  return { kind: "fifo", room, words, writing, reading, capacity, tail, head, slots };
+  const at = (member: number): number => offset + member * SEM_BYTES; // no two share a cache line
+  return {
+    kind: "fifo",
+    machine,
+    room: semAt(region, at(0)),
+    words: semAt(region, at(1)),
+    writing: semAt(region, at(2)),
+    reading: semAt(region, at(3)),
+    capacity: machine.int32(at(4), 1),
+    tail: machine.int32(at(5), 1),
+    head: machine.int32(at(6), 1),
+    slots: machine.uint64(at(7), Math.floor((region.buffer.byteLength - at(7)) / 8)),
+  };
 }
 
 export function fifoInit(f: Fifo, capacity = MYFIFO_BUFSIZ): void {
@@ -72,7 +79,7 @@ export function fifoRd(f: Fifo): bigint {
 
 /** The caller holds a permit of `room`. */
 export function put(f: Fifo, word: bigint, capacity: number): void {
-  semSpin(f.writing);
+  for (let failures = 0; semTry(f.writing) === 0; failures++) f.machine.yieldCpu(f.tail, failures);
   const tail = f.tail[0];
   f.slots[tail] = word;
   f.tail[0] = (tail + 1) % capacity;
@@ -81,7 +88,7 @@ export function put(f: Fifo, word: bigint, capacity: number): void {
 
 /** The caller holds a permit of `words`. */
 export function take(f: Fifo, capacity: number): bigint {
-  semSpin(f.reading);
+  for (let failures = 0; semTry(f.reading) === 0; failures++) f.machine.yieldCpu(f.head, failures);
   const head = f.head[0];
   const word = f.slots[head];
   f.head[0] = (head + 1) % capacity;
@@ -93,9 +100,4 @@ export function capacityOf(f: Fifo): number {
   const capacity = f.capacity[0];
   if (capacity === 0) throw new Error("the FIFO is used before fifoInit");
   return capacity;
-}
-
-export function checkWord(word: bigint): void {
-  if (typeof word === "bigint" && word >= 0n && word <= MAX_WORD) return;
-  throw new RangeError(`a word must be a bigint from 0 to 2^64-1; got ${show(word)}`);
 }

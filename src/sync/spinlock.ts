@@ -1,3 +1,5 @@
+// `spinLock` repeats `tas` until it returns 0, pausing briefly and then yielding the CPU between
+// attempts. `spinUnlock` is an atomic store.
 import type { Region } from "../api.d.ts";
 import { machineFor } from "../machine/region.ts";
 import { type Spinlock, tas } from "./tas.ts";

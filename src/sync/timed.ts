@@ -1,8 +1,10 @@
 // The operations that can give up. Each does so only at its first P, before it has touched
 // anything else, so giving up loses neither a word nor a permit.
-import { show } from "../machine/check.ts";
-import { capacityOf, checkWord, type Fifo, put, take } from "./fifo.ts";
-import { type Sem, semInc, semWaitMany } from "./sem.ts";
+import { checkWord, show } from "../machine/check.ts";
+import type { Fifo } from "./fifo.ts";
+import { semWaitMany } from "./many.ts";
+import { type Counted, capacityOf, isCounted, put, take } from "./ring.ts";
+import { type Sem, semInc } from "./sem.ts";
 
 /** P with a time limit: 1 if it took a permit, 0 if the time ran out. */
 export function semTimedWait(s: Sem, milliseconds: number): 0 | 1 {
@@ -15,6 +17,7 @@ export function semTimedWait(s: Sem, milliseconds: number): 0 | 1 {
 /** 1 if the word was written, 0 if the FIFO stayed full. */
 export function fifoTimedWr(f: Fifo, word: bigint, milliseconds: number): 0 | 1 {
   checkWord(word);
+  checkCounted(f);
   const capacity = capacityOf(f);
   if (semTimedWait(f.room, milliseconds) === 0) return 0;
   put(f, word, capacity);
@@ -24,6 +27,7 @@ export function fifoTimedWr(f: Fifo, word: bigint, milliseconds: number): 0 | 1 
 
 /** The next word, or null if the FIFO stayed empty. */
 export function fifoTimedRd(f: Fifo, milliseconds: number): bigint | null {
+  checkCounted(f);
   const capacity = capacityOf(f);
   if (semTimedWait(f.words, milliseconds) === 0) return null;
   const word = take(f, capacity);
@@ -37,4 +41,9 @@ export function fifoTryWr(f: Fifo, word: bigint): 0 | 1 {
 
 export function fifoTryRd(f: Fifo): bigint | null {
   return fifoTimedRd(f, 0);
+}
+
+function checkCounted(f: object): asserts f is Counted {
+  if (isCounted(f)) return;
+  throw new Error("Try and Timed need room, words, put, take and capacityOf from fifo.ts");
 }

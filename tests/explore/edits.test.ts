@@ -1,14 +1,25 @@
-// Bugs that no fault describes.
+// Bugs that no fault describes, written into a semaphore that the harness has never seen.
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { inEditedSource } from "../support/edited.ts";
+import { inWorker } from "../../src/explore/explore.ts";
+import { parseSchedule } from "../../src/explore/schedule.ts";
+import { edit, oneLockSem } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
-const SUSPEND = "    machine.suspend(field, deadline);\n";
-const UNLOCK_AND_SUSPEND = `    spinUnlock(lock);\n${SUSPEND}    spinLock(lock);\n`;
-const LOOP = "  for (let failures = 0; ; failures++) {\n    const taken";
+const SUSPEND = "      machine.suspend(field, NEVER);\n";
+const UNLOCK_AND_SUSPEND = `      spinUnlock(lock);\n${SUSPEND}      spinLock(lock);\n`;
+const UNMASK = "    machine.unmask();\n  }\n";
 
-test.each([
+const ENDLESS = [
+  ["a loop that counts for ever", "for (;;) field[SLEEPS]++;", "P0 loops for ever"],
+  ["a loop that never repeats", "for (let n = 0; ; n++) field[SLEEPS] = n;", "still in semWait"],
+  ["a loop round the lock", "for (;;) { spinLock(lock); spinUnlock(lock); }", "P0 loops for ever"],
+  ["a loop that only yields", "for (;;) machine.yieldCpu(field, 0);", "loops for ever in semWait"],
+  ["a throw", "throw new Error('oops');", "P0 throws in semWait: oops"],
+].map(([bug, code, sentence]) => [bug, "sem-handoff", [[SUSPEND, `${code}\n`]], sentence]);
+
+test.concurrent.each([
+  ...ENDLESS,
   [
     "a sleep with the lock held",
     "sem-handoff",
@@ -18,81 +29,54 @@ test.each([
   [
     "a poll with the lock held",
     "sem-handoff",
-    [[UNLOCK_AND_SUSPEND, "while (field[POSTED] === 0);\n"]],
+    [[UNLOCK_AND_SUSPEND, "while (field[COUNT] === 0);\n"]],
     "spins for ever",
-  ],
-  [
-    "a loop that counts for ever",
-    "sem-handoff",
-    [[SUSPEND, "for (;;) field[SLEEPS]++;\n"]],
-    "P0 loops for ever",
-  ],
-  [
-    "a loop that never repeats",
-    "sem-handoff",
-    [[SUSPEND, "for (let n = 0; ; n++) field[SLEEPS] = n;\n"]],
-    "still in semWait",
-  ],
-  [
-    "a loop round the lock",
-    "sem-handoff",
-    [[SUSPEND, "for (;;) { spinLock(lock); spinUnlock(lock); }\n"]],
-    "P0 loops for ever",
-  ],
-  [
-    "a loop that only yields",
-    "sem-handoff",
-    [[SUSPEND, "for (;;) machine.yieldCpu(field, 0);\n"]],
-    "loops for ever in semWait",
-  ],
-  [
-    "a throw",
-    "sem-handoff",
-    [[SUSPEND, "throw new Error('oops');\n"]],
-    "P0 throws in semWait: oops",
   ],
   [
     "waking only one",
     "sem-mutex",
-    [["machine.wake(first + n);", "return machine.wake(first + n);"]],
+    [["machine.wake(n);", "return machine.wake(n);"]],
     "sleeps for ever",
   ],
-  ["forgetting the stock", "sem-consumers", [[" && field[STOCK] === 0", ""]], "sleeps for ever"],
+  ["forgetting the upper half", "sem-high", [["n < 64", "n < 32"]], "sleeps for ever"],
   [
     "trusting a wake-up",
     "sem-stray",
-    [["    failures = 0;\n", "    semTryMany(s, most);\n return 1;\n"]],
+    [[UNMASK, `semTry(s); return;\n${UNMASK}`]],
     "2 processors are inside",
   ],
   [
-    "dropping a permit at the deadline",
-    "sem-timeout",
+    "a try that gives up on a busy lock",
+    "sem-try",
     [
       [
-        "    if (taken > 0 ||",
-        "    if (s.machine.isPast(deadline)) return 0;\n    if (taken > 0 ||",
+        "  spinLock(lock);\n  const count = field[COUNT];\n  if",
+        "if (lock.machine.exchange(lock.cell, 0, 1)) return 0;\nconst count = field[COUNT];\nif",
       ],
     ],
-    "ends at 0, not 1",
+    "tries are refused",
   ],
   [
     "a loop that remembers its last lap",
     "sem-handoff",
     [
-      [LOOP, `let slept = false;\n${LOOP}`],
-      ["    failures = 0;\n", "slept = true;\n"],
-      ["    if (taken > 0 ||", "if (taken > 0 && slept) semInc(s);\n    if (taken > 0 ||"],
+      ["  while (semTry(s)", "let slept = false;\nwhile (semTry(s)"],
+      [UNMASK, `slept = true;\n${UNMASK}if (slept) semInc(s);\n`],
     ],
     "not 0",
   ],
 ])("the explorer finds %s", async (_, model, edits, sentence) => {
-  const { verdict, message, trace, replayed } = await inEditedSource({
+  const job = {
     model,
-    file: "sem.ts",
-    edits,
-  });
+    edited: [{ ...oneLockSem, text: edit(oneLockSem.text, edits) }],
+    maxStates: 300_000,
+  };
+  const { verdict, message, trace, schedule } = await inWorker(job);
   expect(verdict).toBe("violation");
   expect(message).toContain(sentence);
   expect(trace.rows.length).toBeLessThanOrEqual(25);
-  expect(replayed).toMatchObject({ verdict, message });
+  expect(await inWorker({ ...job, moves: parseSchedule(schedule) })).toMatchObject({
+    verdict,
+    message,
+  });
 });

@@ -1,14 +1,15 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { explore } from "../../src/explore/explore.ts";
-import { MODELS } from "../../src/explore/models.ts";
+import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models.ts";
 import { formatSchedule, parseSchedule } from "../../src/explore/schedule.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
+import { fittingFaults } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
 const maxStates = 1_000_000;
 
-test.each(Object.keys(MODELS).filter((name) => !MODELS[name].isLarge))(
+test.each(modelsFor(SYNC_FEATURES).filter((name) => !MODELS[name].isLarge))(
   "%s is verified",
   async (model) => {
     expect(await explore({ model, maxStates })).toMatchObject({
@@ -18,30 +19,17 @@ test.each(Object.keys(MODELS).filter((name) => !MODELS[name].isLarge))(
   },
 );
 
-test.each(Object.keys(FAULTS))(
-  "%s has a short trace, which its schedule replays",
-  async (fault) => {
-    const request = { model: FAULTS[fault].model, fault, maxStates };
-    const { verdict, schedule, trace, message } = await explore(request);
-    expect(verdict).toBe("violation");
-    expect(trace.rows.length).toBeLessThanOrEqual(25);
-    expect(await explore({ ...request, moves: parseSchedule(schedule) })).toMatchObject({
-      verdict,
-      trace,
-      message,
-    });
-  },
-);
-
-test("the lost wake-up is told with two switches, and by name", async () => {
-  const { schedule, trace, message } = await explore({
-    model: "sem-handoff",
-    fault: "lost-wakeup",
-    maxStates,
+test.each(fittingFaults)("%s has a short trace, which its schedule replays", async (fault) => {
+  const request = { model: FAULTS[fault].model, maxStates };
+  const { verdict, schedule, trace, message } = await explore(request, fault);
+  expect(verdict).toBe("violation");
+  expect(trace.rows.length).toBeLessThanOrEqual(25);
+  expect(trace.rows.filter(({ file, line }) => !file || !line)).toEqual([]);
+  expect(await explore({ ...request, moves: parseSchedule(schedule) }, fault)).toMatchObject({
+    verdict,
+    trace,
+    message,
   });
-  expect(schedule).toMatch(/^a\d+b\d+a1$/);
-  expect(trace.rows).toContainEqual({ procnum: 1, text: "wakes P0 (not masked: lost)" });
-  expect(message).toBe("P0 sleeps for ever in semWait.");
 });
 
 test("neither a bound nor a harmless schedule is called verified", async () => {

@@ -1,25 +1,69 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { inEditedSource } from "../support/edited.ts";
+import fc from "fast-check";
+import { FAULTS } from "../../src/faults/faults.ts";
+import { patch } from "../../src/faults/patch.ts";
+import { readSourceFile } from "../../src/faults/sources.ts";
+import { mutants, searchOf } from "../support/mutants.ts";
+import { fittingFaults } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
-test.each([
-  ["lock", "no-lock"],
-  ["lock", "split-tas"],
-  ["waiters", "sem-no-lock"],
-  ["handoff", "lost-wakeup"],
-  ["handoff", "late-enlist"],
-  ["sleepers", "one-wait-slot"],
-  ["writers", "fifo-no-mutex"],
-  ["fifo", "lock-order"],
-])(
-  "the reduced search sees just what the naive one sees: %s, correct and with %s",
-  async (model, fault) => {
-    const [correct, broken] = await Promise.all(
-      [undefined, fault].map((which) => inEditedSource({ job: "compare", model, fault: which })),
-    );
-    expect(correct.reduced).toEqual(correct.unreduced);
-    expect(broken.reduced).toEqual(broken.unreduced);
-    expect(broken.reduced).not.toEqual(correct.reduced);
+const broken = (fault) => patch({ fault, parts: "break" });
+const intact = readSourceFile("src/sync/tas.ts");
+
+async function bothWays(file, model) {
+  const [reduced, full] = await Promise.all(
+    [false, true].map((isUnreduced) => searchOf(file, model, { maxStates: 2e6, isUnreduced })),
+  );
+  expect([reduced.verdict, reduced.trace]).toEqual([full.verdict, full.trace]);
+  return [reduced, full];
+}
+
+test.each(["sem-mutex", "sem-timeout", "fifo-2w1r"])(
+  "strides verify %s in fewer states",
+  async (model) => {
+    const [reduced, full] = await bothWays(intact, model);
+    expect(reduced.verdict).toBe("verified");
+    expect(reduced.states).toBeLessThan(full.states / 2);
   },
 );
+
+test.each(fittingFaults)("strides tell %s just as single steps do", async (fault) => {
+  const [reduced] = await bothWays(broken(fault), FAULTS[fault].model);
+  expect(reduced.verdict).toBe("violation");
+});
+
+const sample = fc.sample(fc.constantFrom(...mutants()), { seed: 12, numRuns: 12 });
+test.each(sample)("strides and single steps agree on $name", async (mutant) => {
+  await bothWays(mutant, /fifo|batch/.test(mutant.path) ? "fifo-wrap" : "sem-consumers");
+});
+
+async function compare(model, file) {
+  const worker = new Worker(new URL("../support/naive-search.ts", import.meta.url));
+  const answer = new Promise((resolve, reject) => {
+    worker.onmessage = ({ data }) => resolve(data);
+    worker.onerror = ({ message }) => reject(new Error(message));
+  });
+  worker.postMessage({ model, file });
+  return answer.finally(() => worker.terminate());
+}
+
+test.each(
+  [
+    ["lock", "no-lock"],
+    ["lock", "split-tas"],
+    ["waiters", "sem-no-lock"],
+    ["handoff", "lost-wakeup"],
+    ["handoff", "late-enlist"],
+    ["sleepers", "one-wait-slot"],
+    ["writers", "fifo-no-mutex"],
+    ["fifo", "lock-order"],
+  ].filter(([, fault]) => fittingFaults.includes(fault)),
+)("merging histories hides nothing: %s, correct and with %s", async (model, fault) => {
+  const [correct, faulty] = await Promise.all(
+    [intact, broken(fault)].map((file) => compare(model, file)),
+  );
+  expect(correct.merged).toEqual(correct.naive);
+  expect(faulty.merged).toEqual(faulty.naive);
+  expect(faulty.merged).not.toEqual(correct.merged);
+});

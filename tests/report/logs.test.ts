@@ -1,9 +1,9 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import * as v from "valibot";
-import { ask } from "../../src/report/child.ts";
-import { scrub, trimLog } from "../../src/report/logs.ts";
-import { doublingUpTo } from "../../src/report/plan.ts";
-import { ROOT } from "../../src/report/source.ts";
+import { ROOT } from "../../src/faults/sources.ts";
+import { ask } from "../../src/report/run/child.ts";
+import { scrub, trimLog } from "../../src/report/run/logs.ts";
+import { doublingUpTo } from "../../src/report/run/plan.ts";
 import { parseCpuList } from "../../src/scenarios/affinity.ts";
 
 setDefaultTimeout(60_000);

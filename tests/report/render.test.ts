@@ -2,10 +2,10 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
 import MarkdownIt from "markdown-it";
 import { lint } from "markdownlint/sync";
-import { sparkline } from "../../src/report/charts.ts";
-import { text } from "../../src/report/markdown.ts";
-import { render } from "../../src/report/render.ts";
-import { makeFail, resultsWith } from "../support/results.ts";
+import { textChart } from "../../src/report/render/charts.ts";
+import { text } from "../../src/report/render/markdown.ts";
+import { render } from "../../src/report/render/render.ts";
+import { makeFail, makeMisfit, resultsWith } from "../support/results.ts";
 
 setDefaultTimeout(60_000);
 
@@ -97,16 +97,41 @@ test("a missing back end and missing affinity are explained on the first screen"
   expect(front).toContain("no CPU affinity");
 });
 
-test("a sparkline is even in time, not in samples", () => {
-  expect(
-    sparkline(
-      [
-        [0, 0],
-        [7, 70],
-        [8, 0],
-      ],
-      70,
-      9,
-    ),
-  ).toBe("▁▂▃▄▅▆▇█▁");
+test("a text chart is even in time, not in samples", () => {
+  const points = [
+    [0, 0],
+    [4, 40],
+    [5, 0],
+  ];
+  expect(textChart(points, 40, 6, 2)).toBe(" full |   ##\n      | ####\nempty +------");
+});
+
+test("a back end that did not run is not described", () => {
+  const { markdown } = render({ ...resultsWith(), backends: ["workers"] });
+  expect(sound.markdown).toContain("On **processes**");
+  expect(markdown).not.toContain("On **processes**");
+});
+
+test.each([
+  [
+    "// Mine: `a`, *b* <i>\n// and more.\n//\n// Rules:\n//   1. One\n//      more.\n//   2. Two\nimport x",
+  ],
+  [
+    "\n/**\n * Mine: `a`, *b* <i>\n * and more.\n *\n * Rules:\n * - One\n *   more.\n * - Two\n */ import x",
+  ],
+])("a problem's design text is its file's opening comment, and nothing else (%#)", (text) => {
+  const { markdown } = render({ ...resultsWith(), listings: [{ path: "src/sync/sem.ts", text }] });
+  expect(markdown).toContain(
+    "semaphores\n\nMine: `a`, \\*b\\* \\<i\\> and more.\n\nRules:\n\n1. One more.\n2. Two\n\nIn the test",
+  );
+  expect(markdown).toContain("the FIFO\n\nWith several readers");
+});
+
+test("a break that does not fit is on the first screen as not applicable, never as caught", () => {
+  const { markdown } = render(resultsWith((results) => makeMisfit(results.breaks[5])));
+  const [front] = markdown.split("\n## ");
+  expect(front).toContain("Verdict: PASS");
+  expect(front).toContain(
+    "7 of 8 deliberate breaks were caught. Not applicable to this source: one-wait-slot.",
+  );
 });

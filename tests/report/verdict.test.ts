@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { problems, summary } from "../../src/report/verdict.ts";
-import { makeFail, makePass, resultsWith } from "../support/results.ts";
+import { makeFail, makeMisfit, makePass, resultsWith } from "../support/results.ts";
 
 const breakOf = (results, name) => results.breaks.find((broken) => broken.name === name);
 const harnessError = (run) => Object.assign(run, { result: null, error: "no memory" });
@@ -25,6 +25,12 @@ test.each([
   ],
   ["--control", (r) => makeFail(breakOf(r, "lost-wakeup").controls[0], "hang")],
   ["does not fit", (r) => Object.assign(r.breaks[0], { error: "does not fit" })],
+  ["the unprotected counter was not shown", (r) => makeMisfit(breakOf(r, "no-lock"))],
+  ["no break of the semaphore or the FIFO", (r) => r.breaks.slice(2).map(makeMisfit)],
+  [
+    "several readers was weak",
+    (r) => r.correct.multi.map((run) => Object.assign(run.result, { weak: true })),
+  ],
   ["is not verified", (r) => Object.assign(r.explorer.models[0], { verdict: "bound-reached" })],
   ["found no violation", (r) => Object.assign(r.breaks[0].explored, { verdict: "verified" })],
 ])("the report fails with: %s", (problem, change) => {

@@ -42,6 +42,17 @@ describe.each(backends)("on %s", (backend) => {
     });
   });
 
+  test("with several readers too the buffer fills and drains", async () => {
+    const result = await scenario(backend, "fifo-multi", {
+      writers: 3,
+      readers: 3,
+      items: 14_000,
+      capacity: 64,
+    });
+    expect(result).toMatchObject({ verdict: "pass", weak: false, received: 42_000 });
+    expect(Math.min(result.fills, result.drains)).toBeGreaterThanOrEqual(100);
+  });
+
   test("the default acid test is strong", async () => {
     const result = await scenario(backend, "fifo-acid", {});
     expect(result).toMatchObject({

@@ -25,7 +25,7 @@ test.concurrent.each([
   ["scenario --backend threads", "workers or processes"],
   ["scenario --break it", "no-lock, split-tas"],
   ["scenario --control", "--control needs"],
-  ["explore nonesuch", "spinlock, sem-handoff"],
+  ["explore nonesuch", "spinlock, sem-try"],
   ["explore --replay a1", "needs a MODEL"],
   ["explore spinlock --replay ?", "a schedule like a12b9"],
   ["explore --max-states 0", "--max-states must be"],

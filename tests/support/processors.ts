@@ -1,6 +1,7 @@
 import { createRegion, runProcessors } from "../../src/index.ts";
 import { BACKEND_NAMES } from "../../src/machine/backend.ts";
-import { BACKENDS } from "../../src/machine/region.ts";
+import { ASLEEP_ON, SPINS } from "../../src/machine/board.ts";
+import { BACKENDS, ownershipOf } from "../../src/machine/region.ts";
 
 export const backends = BACKEND_NAMES.filter((name) => !BACKENDS[name].whyUnavailable());
 export const hasProcesses = backends.includes("processes");
@@ -18,4 +19,10 @@ export async function until(condition) {
     if (tries > 12_000) throw new Error(`never came true: ${condition}`);
     await Bun.sleep(5);
   }
+}
+
+/** Until it sleeps, or has long been spinning. */
+export function untilWaiting(region, procnum) {
+  const row = ownershipOf(region).memory.board[procnum];
+  return until(() => row[ASLEEP_ON] || row[SPINS] > 1000);
 }

@@ -17,3 +17,13 @@ export function makeFail(run, symptom) {
 export function makePass(run) {
   Object.assign(run.result, { verdict: "pass", symptom: null, message: null });
 }
+
+export function makeMisfit(broken) {
+  Object.assign(broken, {
+    misfit: "it does not fit",
+    diff: null,
+    runs: [],
+    controls: [],
+    explored: null,
+  });
+}

@@ -1,7 +1,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
 import * as lib from "../../src/index.ts";
-import { backends, regionOn, run, until } from "../support/processors.ts";
+import { backends, regionOn, run, untilWaiting } from "../support/processors.ts";
 
 setDefaultTimeout(60_000);
 
@@ -94,7 +94,7 @@ describe.each(backends)("on %s", (backend) => {
     using region = regionOn(backend);
     const fifo = fifoOf(1, region);
     const done = run(region, 1, "read");
-    await until(() => lib.semStats(fifo.words).sleeps === 1);
+    await untilWaiting(region, 0);
     lib.fifoWr(fifo, 2n ** 63n);
     expect(await done).toEqual([`${2n ** 63n}`]);
   });
@@ -104,7 +104,7 @@ describe.each(backends)("on %s", (backend) => {
     const fifo = fifoOf(1, region);
     lib.fifoWr(fifo, 9n);
     const done = run(region, 1, "write");
-    await until(() => lib.semStats(fifo.room).sleeps === 1);
+    await untilWaiting(region, 0);
     expect(lib.fifoRd(fifo)).toBe(9n);
     await done;
     expect(lib.fifoRd(fifo)).toBe(0n);
@@ -118,6 +118,7 @@ describe.each(backends)("on %s", (backend) => {
       const sent = Array.from({ length: each }, (_, n) => writer * 1e6 + n);
       expect(got.filter((word) => Math.floor(word / 1e6) === writer)).toEqual(sent);
     }
-    expect([lib.semStats(fifo.room).count, lib.semStats(fifo.words).count]).toEqual([3, 0]);
+    expect(lib.fifoTryRd(fifo)).toBeNull();
+    expect([1n, 2n, 3n, 4n].map((word) => lib.fifoTryWr(fifo, word))).toEqual([1, 1, 1, 0]);
   });
 });

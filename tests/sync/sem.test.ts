@@ -10,7 +10,7 @@ import {
   semTry,
   semWait,
 } from "../../src/index.ts";
-import { backends, regionOn, run, until } from "../support/processors.ts";
+import { backends, regionOn, run, until, untilWaiting } from "../support/processors.ts";
 
 setDefaultTimeout(60_000);
 
@@ -100,7 +100,7 @@ describe.each(backends)("on %s", (backend) => {
     using region = regionOn(backend);
     const s = semOf(0, region);
     const done = run(region, 1, "timedWait", { ms: 1e300 });
-    await until(() => semStats(s).sleeps === 1);
+    await untilWaiting(region, 0);
     semInc(s);
     expect(await done).toEqual([1]);
   });

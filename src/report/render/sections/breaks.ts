@@ -1,0 +1,92 @@
+import type { ModelResult } from "../../../explore/result.ts";
+import { plural } from "../../../text.ts";
+import type { Break, Results, Run } from "../../results.ts";
+import { isCaught, isExcused, passed, showedBreak } from "../../verdict.ts";
+import { type Block, code, fence, link, table, text } from "../markdown.ts";
+import { traceBlock } from "../trace.ts";
+import { HEADINGS } from "./headings.ts";
+import { BACKEND_TITLES, transcript } from "./runs.ts";
+
+export function breaksSection({ breaks, backends, coreCounts }: Results): Block[] {
+  const tried = coreCounts.filter((cores) =>
+    breaks.some((b) => b.runs.some((run) => run.cores === cores)),
+  );
+  const rows = breaks.map((broken) => [
+    link(text(broken.name), headingOf(broken)),
+    broken.expected.join(" or "),
+    observed(broken),
+    ...tried.map((cores) =>
+      backends
+        .map((backend) =>
+          score(
+            broken,
+            broken.runs.filter((run) => run.cores === cores && run.backend === backend),
+          ),
+        )
+        .join(", "),
+    ),
+  ]);
+  const order = backends.map((backend) => BACKEND_TITLES[backend]).join(", then ");
+  return [
+    `## ${HEADINGS.breaks}`,
+    `Each break is a patch, applied to the real source as it loads, and runs through the unchanged tests. It counts as caught only by a symptom declared beforehand. The last columns give the runs in which it showed (${order}); 0 means not reproduced there. Under each log is the explorer's story of the same break, with as few context switches as possible.`,
+    table([
+      ["Break", "Expected", "Observed", ...tried.map((cores) => plural(cores, "core"))],
+      ...rows,
+    ]),
+    ...breaks.flatMap(breakSection),
+  ];
+}
+
+function breakSection(broken: Break): Block[] {
+  const { file, why, diff, error, runs, controls, explored, misfit } = broken;
+  if (misfit) return [`### ${text(headingOf(broken))}`, `**Not applicable:** ${text(misfit)}.`];
+  const sentences = [`In ${code(file)}: ${text(why)}`];
+  if (controls.length > 0) {
+    const good = controls.filter(passed).length;
+    sentences.push(
+      `The race is narrow, so the stress runs add a yield; with that yield alone the correct code passed ${good} of ${plural(controls.length, "run")}. The trace needs none.`,
+    );
+  }
+  if (error) sentences.push(`**Harness error:** ${text(error)}`);
+  else if (isExcused(broken))
+    sentences.push(
+      "**Not reproduced:** it needs two processors running at once, and these runs had one core.",
+    );
+  else if (!isCaught(broken)) sentences.push("**Not reproduced** in any run.");
+  const shown = runs.findLast((run) => showedBreak(run, broken)) ?? runs.at(-1);
+  return [
+    `### ${text(headingOf(broken))}`,
+    sentences.join(" "),
+    ...(diff ? [fence("diff", diff)] : []),
+    ...(shown ? [transcript(shown)] : []),
+    ...(explored ? story(explored) : []),
+  ];
+}
+
+/** The explorer's trace and its conclusion. */
+export function story({ model, fault, trace, message, schedule }: ModelResult): Block[] {
+  if (!trace) return [`The explorer found no violation in model ${code(model)}.`];
+  const replay = `bun run explore ${model}${fault ? ` --break ${fault}` : ""} --replay ${schedule}`;
+  return [traceBlock(trace), `${text(message ?? "")} Replay: ${code(replay)}`];
+}
+
+function headingOf({ name }: Break): string {
+  return `Break: ${name}`;
+}
+
+function observed(broken: Break): string {
+  if (broken.misfit) return "not applicable";
+  const seen = broken.runs.flatMap(({ result }) =>
+    result ? (result.symptom ?? []) : "harness error",
+  );
+  if (broken.error) seen.push("harness error");
+  const symptoms = [...new Set(seen)].sort().join(", ");
+  return isCaught(broken) ? symptoms : `**not reproduced**${symptoms && ` (${symptoms})`}`;
+}
+
+function score(broken: Break, runs: readonly Run[]): string {
+  return runs.length
+    ? `${runs.filter((run) => showedBreak(run, broken)).length}/${runs.length}`
+    : "not run";
+}

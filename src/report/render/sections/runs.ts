@@ -1,0 +1,73 @@
+// How runs are shown: a table with the back ends side by side, and one log.
+import type { BackendName } from "../../../api.d.ts";
+import type { ScenarioResult } from "../../../scenarios/result.ts";
+import { figure } from "../../../text.ts";
+import type { Run } from "../../results.ts";
+import { passed } from "../../verdict.ts";
+import { fence, table, text } from "../markdown.ts";
+
+export const BACKEND_TITLES: Record<BackendName, string> = {
+  workers: "Workers",
+  processes: "Processes",
+};
+
+export interface Columns {
+  /** What sets one case apart from the next. */
+  readonly sizes: Record<string, (sizes: ScenarioResult["sizes"]) => number>;
+  /** What to say of a run that passed. */
+  passed(result: ScenarioResult, run: Run): string;
+}
+
+/** A row for each case and core count, and a column for each back end. */
+export function runsTable(
+  runs: readonly Run[],
+  backends: readonly BackendName[],
+  columns: Columns,
+): string {
+  const cell = (run: Run | undefined): string => {
+    if (!run) return "not run";
+    if (!run.result) return "**harness error**";
+    return passed(run)
+      ? columns.passed(run.result, run)
+      : `**FAIL: ${text(`${run.result.symptom}`)}**`;
+  };
+  const cases = Map.groupBy(runs, ({ args, cores }) => `${args} ${cores}`);
+  const rows = [...cases.values()].map((same) => {
+    const sizes = same.find((run) => run.result)?.result?.sizes;
+    return [
+      ...Object.values(columns.sizes).map((pick) => (sizes ? figure(pick(sizes)) : "?")),
+      figure(same[0].cores),
+      ...backends.map((backend) => cell(same.find((run) => run.backend === backend))),
+    ];
+  });
+  const leading = [...Object.keys(columns.sizes), "Cores"];
+  const header = [...leading, ...backends.map((backend) => BACKEND_TITLES[backend])];
+  return table([header, ...rows], "r".repeat(leading.length));
+}
+
+/** The command and log of the first run that failed; or else of the one on most cores and processors. */
+export function sampleLog(runs: readonly Run[]): string[] {
+  const procs = (run: Run): number => run.result?.sizes.procs ?? 0;
+  const hardest = runs.toSorted((a, b) => a.cores - b.cores || procs(a) - procs(b)).at(-1);
+  const run = runs.find((candidate) => !passed(candidate)) ?? hardest;
+  return run ? [transcript(run)] : [];
+}
+
+export function transcript({ args, backend, pinnedTo, log }: Run): string {
+  const isRange = pinnedTo?.every((cpu, n) => cpu === pinnedTo[0] + n) && pinnedTo.length > 2;
+  const pin = pinnedTo
+    ? `taskset -c ${isRange ? `${pinnedTo[0]}-${pinnedTo.at(-1)}` : pinnedTo} `
+    : "";
+  return fence(
+    "console",
+    `$ ${pin}bun run scenario ${args.join(" ")} --backend ${backend}\n${log}`,
+  );
+}
+
+export function passedIn({ seconds }: ScenarioResult): string {
+  return seconds === null ? "pass" : `pass in ${figure(seconds, 2)} s`;
+}
+
+export function millionsPerSecond({ result }: Run): number {
+  return result?.seconds ? (result.received ?? 0) / result.seconds / 1e6 : 0;
+}

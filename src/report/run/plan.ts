@@ -1,0 +1,78 @@
+// Which runs make up a report.
+import type { BackendName } from "../../api.d.ts";
+import { FAULTS, type Fault, type FaultName } from "../../faults/faults.ts";
+import type { Group } from "../results.ts";
+
+export interface Setting {
+  readonly quick: boolean;
+  /** Ascending. */
+  readonly coreCounts: readonly number[];
+  readonly backends: readonly BackendName[];
+}
+
+export interface PlannedRun {
+  readonly args: string[];
+  readonly backend: BackendName;
+  readonly cores: number;
+}
+
+const FULL: Record<Group, string[]> = {
+  counter: ["counter --procs 2", "counter --procs 8", "counter --procs 64"],
+  semaphore: [
+    "semaphore --procs 2 --items 150000",
+    "semaphore --procs 8 --items 30000",
+    "semaphore --procs 64 --items 400",
+  ],
+  single: ["fifo-single", "fifo-single --capacity 1"],
+  acid: ["fifo-acid", "fifo-acid --writers 63 --items 22000", "fifo-acid --capacity 3"],
+  multi: ["fifo-multi", "fifo-multi --writers 32 --readers 32 --items 8000 --capacity 768"],
+  throughput: [1, 8, 63].map((writers) => `fifo-multi --readers 1 --writers ${writers}`),
+};
+
+const QUICK: Record<Group, string[]> = {
+  counter: ["counter --items 500000"],
+  semaphore: ["semaphore --procs 4 --items 10000"],
+  single: ["fifo-single --items 500000"],
+  acid: ["fifo-acid --writers 4 --capacity 1024 --items 85000"],
+  multi: ["fifo-multi --writers 2 --readers 2 --items 200000 --capacity 1024"],
+  throughput: [1, 4].map((n) => `fifo-multi --readers 1 --writers ${n} --items ${800_000 / n}`),
+};
+
+/** Starting 64 processors takes seconds, so a quick report does it once. */
+const QUICK_CROWD = "fifo-acid --writers 63 --capacity 256 --items 1500";
+
+const RUNS_OF_A_BREAK = 3;
+
+export function correctRuns(group: Group, setting: Setting): PlannedRun[] {
+  const runs = (setting.quick ? QUICK : FULL)[group].flatMap((line) => everywhere(line, setting));
+  if (setting.quick && group === "acid") runs.push(everywhere(QUICK_CROWD, mostCores(setting))[0]);
+  return runs;
+}
+
+export function brokenRuns(fault: FaultName, setting: Setting): PlannedRun[] {
+  const line = `--break ${fault} --timeout 0.3`;
+  if (setting.quick) return everywhere(line, mostCores(setting));
+  return everywhere(line, setting).flatMap((run) => Array(RUNS_OF_A_BREAK).fill(run));
+}
+
+export function controlRuns(fault: FaultName, setting: Setting): PlannedRun[] {
+  if (!(FAULTS[fault] as Fault).addsYield) return [];
+  // Many times the work after which the break itself shows.
+  const line = `--break ${fault} --control --items ${setting.quick ? 20_000 : 60_000}`;
+  return everywhere(line, setting.quick ? mostCores(setting) : setting);
+}
+
+/** 1, 2, 4 and so on, and then all. */
+export function doublingUpTo(cores: number): number[] {
+  const powers = Array.from({ length: Math.ceil(Math.log2(cores)) }, (_, n) => 2 ** n);
+  return [...powers, cores];
+}
+
+function everywhere(line: string, { coreCounts, backends }: Setting): PlannedRun[] {
+  const args = line.split(" ");
+  return coreCounts.flatMap((cores) => backends.map((backend) => ({ args, backend, cores })));
+}
+
+function mostCores(setting: Setting): Setting {
+  return { ...setting, coreCounts: setting.coreCounts.slice(-1) };
+}

@@ -1,0 +1,82 @@
+// Mutants of the primitives, to hold the reduction and the models to account. As a program it goes
+// through all of them, and prints those that no model kills.
+import { inWorker } from "../../src/explore/explore.ts";
+import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models.ts";
+import { filesOf, PRIMITIVES, readSourceFile } from "../../src/faults/sources.ts";
+import { treeOf } from "../../src/faults/syntax.ts";
+
+/** These only lay a struct out, check arguments or report; the unit tests see to them. */
+const NOT_RUN_CONCURRENTLY = /(At|Bytes|Init|Stats)$|^(beside|set|capacityOf|check\w+)$/;
+const FLIPS = { "===": ["!=="], "!==": ["==="], ">": [">=", "<="], "<": ["<=", ">="] };
+
+export function mutants() {
+  const extras = ["many.ts", "batch.ts"].map((file) => readSourceFile(`src/sync/${file}`));
+  return [...PRIMITIVES.flatMap(filesOf), ...extras].flatMap(({ path, text }) => {
+    const mutant = (how, first, last, code) => ({
+      name: `${path.slice(9)}:${first.range().start.line + 1} ${how}`.replace(/\s+/g, " "),
+      path,
+      text: text.slice(0, first.range().start.index) + code + text.slice(last.range().end.index),
+    });
+    const functions = treeOf(text)
+      .findAll({ rule: { kind: "function_declaration" } })
+      .filter((node) => !NOT_RUN_CONCURRENTLY.test(node.field("name").text()));
+    const all = (kind) => functions.flatMap((node) => node.findAll({ rule: { kind } }));
+    const short = (node) => node.text().slice(0, 48);
+
+    const ofStatements = all("statement_block").flatMap((block) => {
+      const statements = block.children().filter((node) => node.isNamed() && !node.is("comment"));
+      return statements.flatMap((one, n) => {
+        const next = statements[n + 1];
+        const dropped = mutant(`drop ${short(one)}`, one, one, ";");
+        if (!next) return [dropped];
+        return [
+          dropped,
+          mutant(`swap with next: ${short(one)}`, one, next, `${next.text()}\n${one.text()}`),
+        ];
+      });
+    });
+    const ofComparisons = all("binary_expression").flatMap((node) => {
+      const operator = node.field("operator");
+      const flips = FLIPS[operator.text()] ?? [];
+      return flips.map((flip) => mutant(`${flip} in ${short(node)}`, operator, operator, flip));
+    });
+    return [...ofStatements, ...ofComparisons];
+  });
+}
+
+/** What the search says of one model of the mutant. Code that cannot run at all is an "error". */
+export function searchOf(mutant, model, limits) {
+  return inWorker({ model, edited: [mutant], ...limits }).catch(() => ({ verdict: "error" }));
+}
+
+if (import.meta.main) {
+  const models = modelsFor(SYNC_FEATURES).filter((model) => model !== "fifo-3w2r");
+  const tally = { mutants: 0, killed: 0, compared: 0, differing: 0 };
+  for (const mutant of mutants().filter(({ name }) => name.includes(process.argv[2] ?? ""))) {
+    tally.mutants++;
+    let killer = "";
+    for (const model of models) {
+      const isOfFifo = /fifo|batch/.test(mutant.path);
+      if (isOfFifo && !MODELS[model].uses.includes("write")) continue;
+      const reduced = await searchOf(mutant, model, { maxStates: 1e6 });
+      // The unreduced search is 40 times the size, so only where that is quick.
+      if (!(reduced.states > 5000)) {
+        const full = await searchOf(mutant, model, { maxStates: 2e6, isUnreduced: true });
+        tally.compared++;
+        if (
+          full.verdict !== reduced.verdict ||
+          full.trace?.rows.length < reduced.trace?.rows.length
+        ) {
+          tally.differing++;
+          console.log(`DIFFERS  ${mutant.name}: ${model}, ${reduced.verdict} and ${full.verdict}`);
+        }
+      }
+      if (reduced.verdict === "violation" || reduced.verdict === "error") killer = model;
+      if (killer) break;
+    }
+    if (killer) tally.killed++;
+    else console.log(`survives ${mutant.name}`);
+  }
+  console.log(tally);
+  process.exitCode = tally.differing > 0 ? 1 : 0;
+}

@@ -1,0 +1,120 @@
+// A naive search to hold the explorer to. It keeps every processor's whole history, across calls,
+// and merges nothing. Its one concession: a processor that has just repeated a lap goes no further.
+import { call, Props } from "../../src/explore/model.ts";
+import { replay } from "../../src/explore/replay.ts";
+import { SimMachine } from "../../src/explore/sim-machine.ts";
+import { StateSet } from "../../src/explore/state-set.ts";
+import { effectOf, resultOf } from "../../src/explore/step.ts";
+import { World } from "../../src/explore/world.ts";
+import install from "../../src/faults/install.ts";
+
+const onSem = (count, programs) => (structs) => {
+  const s = structs.sem("sem", count);
+  return programs.map((names) => names.split(" ").map((name) => call(s[name])));
+};
+
+const SMALL = {
+  lock(structs, props) {
+    const [{ lock, unlock }, counter] = [structs.lock("lock"), props.int("counter")];
+    const turn = [call(lock), call(() => void counter[0]++), call(unlock)];
+    return [turn, turn];
+  },
+  handoff: onSem(0, ["wait wait", "inc inc"]),
+  waiters: onSem(1, ["wait inc", "wait"]),
+  sleepers: onSem(0, ["wait", "wait"]),
+  fifo(structs) {
+    const { write, read } = structs.fifo(1);
+    return [[call(write, 1n)], [call(read)]];
+  },
+  writers(structs) {
+    const { write } = structs.fifo(2);
+    return [[call(write, 1n)], [call(write, 2n)]];
+  },
+};
+
+/** Answers with each search's set of observations: a content of memory, with who has finished. */
+self.onmessage = async ({ data: { model, file } }) => {
+  install(file);
+  const { sync } = await import("../../src/explore/sync-subject.ts");
+  postMessage({
+    merged: merged(sync, SMALL[model]).sort(),
+    naive: naive(sync, SMALL[model]).sort(),
+  });
+};
+
+function observe(addresses, read, finished) {
+  const cells = addresses.flatMap((address, cell) =>
+    Number(read(cell) ?? 0) ? `${address}=${read(cell)}` : [],
+  );
+  return `${cells.sort()} ${finished}`;
+}
+
+function merged(sync, build) {
+  const world = new World(sync, { build: (...parts) => ({ processors: build(...parts) }) });
+  const [states, seen] = [new StateSet(world.count + 1), new Set()];
+  const [state, next] = [world.start.slice(), world.start.slice()];
+  states.add(state);
+  for (let at = 0; at < states.size; at++) {
+    states.read(at, state);
+    const finished = world.plan.processors.map((_, n) => !world.place(state, n).step);
+    seen.add(observe(world.machine.addresses, (cell) => world.read(state, cell), finished));
+    for (let n = 0; n < world.count; n++) if (world.move(state, n, next)) states.add(next);
+  }
+  return [...seen];
+}
+
+function naive(sync, build) {
+  const machine = new SimMachine();
+  const initial = [];
+  const init = (step) => {
+    initial[step.cell] = step.value;
+  };
+  const programs = machine.runAs(0, init, () => build(sync.structsOn(machine), new Props(machine)));
+  const node = (n, history) => {
+    const whole = { label: "all", run: () => programs[n].map((one) => one.run()) };
+    const { step } = replay(machine, n, whole, history);
+    return {
+      history,
+      step,
+      isCircling: endsInTwoLaps(history),
+      next: new Map(),
+      key: `${history.map(([, r]) => r)}`,
+    };
+  };
+  const [visited, seen] = [new Set(), new Set()];
+  const stack = [[programs.map((_, n) => node(n, [])), initial]];
+  for (const [nodes, memory] of stack) {
+    seen.add(
+      observe(
+        machine.addresses,
+        (cell) => memory[cell],
+        nodes.map(({ step }) => !step),
+      ),
+    );
+    nodes.forEach(({ history, step, isCircling, next }, n) => {
+      if (!step || isCircling) return;
+      const old = memory[step.cell] ?? 0;
+      const [value, result] = [effectOf(step, old), resultOf(step, old)];
+      if (value === null) return;
+      if (!next.has(result)) next.set(result, node(n, [...history, [step, result]]));
+      const after = [
+        nodes.with(n, next.get(result)),
+        Object.assign([...memory], { [step.cell]: value }),
+      ];
+      const key = `${after[0].map((one) => one.key).join("|")} ${after[1]}`;
+      if (!visited.has(key)) stack.push(after);
+      visited.add(key);
+    });
+  }
+  return [...seen];
+}
+
+function endsInTwoLaps(history) {
+  const steps = history.map(
+    ([{ kind, cell, value }, result]) => `${kind} ${cell} ${value} ${result}`,
+  );
+  const lap = (n, back) => `${steps.slice(steps.length - n * back, steps.length - n * (back - 1))}`;
+  // Straight code may well read one cell twice running.
+  const repeats = (n) => lap(n, 1) === lap(n, 2) && (n > 1 || lap(1, 2) === lap(1, 3));
+  return steps.some((_, n) => n > 0 && 2 * n <= steps.length && repeats(n));
+}
