@@ -1,4 +1,4 @@
-// What the four commands share: flags, numbers, output and exit codes.
+// What the commands share: flags, numbers, output and exit codes.
 import { parseArgs } from "node:util";
 import type { BackendName } from "../src/api.d.ts";
 import { FAULTS, type FaultName } from "../src/faults/faults.ts";
@@ -19,12 +19,12 @@ type Values<F extends Flags> = { [K in keyof F]?: F[K][0] extends "" ? boolean :
 
 interface Command<F extends Flags> {
   readonly name: string;
-  /** The placeholder of its one optional argument, if it has one. */
+  /** The placeholder of its optional argument, if it has one. With "..." it takes one or more. */
   readonly argument?: string;
   readonly about: string;
   readonly flags: F;
   /** Returns the exit code. */
-  run(values: Values<F>, argument: string | undefined): Promise<number>;
+  run(values: Values<F>, ...args: string[]): Promise<number>;
 }
 
 export async function command<const F extends Flags>(spec: Command<F>): Promise<never> {
@@ -36,10 +36,10 @@ export async function command<const F extends Flags>(spec: Command<F>): Promise<
   let code = 0;
   try {
     const { values, positionals } = parse(flags);
-    const extra = positionals[spec.argument ? 1 : 0];
+    const extra = spec.argument?.endsWith("...") ? undefined : positionals[spec.argument ? 1 : 0];
     if (extra !== undefined) throw new UsageError(`unexpected argument ${JSON.stringify(extra)}`);
     if (values.help) print(help(spec, flags));
-    else code = await spec.run(values as Values<F>, positionals[0]);
+    else code = await spec.run(values as Values<F>, ...positionals);
   } catch (error) {
     note(`${spec.name}: ${messageOf(error)}`);
     code = error instanceof UsageError ? USAGE_ERROR : HARNESS_ERROR;
@@ -123,7 +123,8 @@ function parse(flags: Flags): Pick<ReturnType<typeof parseArgs>, "values" | "pos
 
 function help({ name, argument, about }: Omit<Command<Flags>, "run">, flags: Flags): string {
   const rows = Object.entries(flags).map(([flag, [value, text]]) => [`  --${flag} ${value}`, text]);
-  const usage = `${name}${argument ? ` [${argument}]` : ""} [flags]`;
+  const shown = argument?.endsWith("...") ? argument : `[${argument}]`;
+  const usage = `${name}${argument ? ` ${shown}` : ""} [flags]`;
   return [
     `Usage: bun run ${usage}`,
     `   or: semlab ${usage}`,

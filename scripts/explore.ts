@@ -29,7 +29,7 @@ await command({
     "max-states": ["N", `the bound for each model (default ${figure(DEFAULT_MAX_STATES)})`],
   },
 
-  async run(flags, name) {
+  async run(flags, name?: string) {
     const ours = modelsFor(SYNC_FEATURES);
     if (flags.list) {
       const models = ours.map((model) => ({ model, summary: MODELS[model].summary }));

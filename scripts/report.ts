@@ -9,7 +9,7 @@ import { SUBMISSION } from "../src/report/submission.ts";
 import { problems, summary } from "../src/report/verdict.ts";
 import { UsageError } from "../src/usage-error.ts";
 import { command, note, parseBackend, print, printJson } from "./cli.ts";
-import { clearStep, showStep, verdictWord } from "./terminal.ts";
+import { clearStep, showProgress, verdictWord } from "./terminal.ts";
 
 const DEFAULT_TITLE = "Semaphores and a FIFO in shared memory";
 
@@ -58,7 +58,7 @@ await command({
       coreCounts: coreCounts(flags.cores, host),
       backends: asked.filter((name) => !unavailable.some(({ backend }) => backend === name)),
       unavailable,
-      progress: { step: showStep, warn: note },
+      progress: { step: (n, total, title) => showProgress(`[${n}/${total}] ${title}`), warn: note },
     });
     clearStep();
     return conclude(written, out, flags.json);

@@ -30,7 +30,7 @@ await command({
     timeout: ["SECONDS", "time without progress that makes a hang, 0.1 to 3,600 (default 2)"],
   },
 
-  async run(flags, name) {
+  async run(flags, name?: string) {
     if (flags.list) return list(flags.json);
     const fault = parseFault(flags.break);
     const suited: Fault | undefined = fault && FAULTS[fault];

@@ -1,5 +1,5 @@
 #!/usr/bin/env bun
-const COMMANDS = ["report", "scenario", "explore", "bench"];
+const COMMANDS = ["report", "scenario", "explore", "bench", "verify"];
 const USAGE = `Usage: semlab ${COMMANDS.join(" | ")} [flags]\nEach takes --help.`;
 
 const [name] = process.argv.splice(2, 1);

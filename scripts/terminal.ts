@@ -1,8 +1,7 @@
 import { note } from "./cli.ts";
 
 /** In a terminal, one line that rewrites itself. In a pipe, a line for each step. */
-export function showStep(step: number, total: number, title: string): void {
-  const line = `[${step}/${total}] ${title}`;
+export function showProgress(line: string): void {
   if (!isLive(process.stderr)) note(line);
   else process.stderr.write(`\r${fitted(line)}\r`);
 }

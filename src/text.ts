@@ -25,3 +25,9 @@ export function columns(rows: readonly (readonly string[])[]): string[] {
       .trimEnd(),
   );
 }
+
+/** Of a text that begins with an ASCII character: then UTF-16 shows even without a byte-order mark. */
+export function encodingOf([first, second]: Uint8Array): Bun.Encoding {
+  if (first === 0xfe || first === 0) return "utf-16be" as Bun.Encoding;
+  return (first === 0xff || second === 0 ? "utf-16le" : "utf-8") as Bun.Encoding;
+}

@@ -5,7 +5,15 @@ import type { Feature, FifoOperations, Structs } from "./subject.ts";
 
 export const SYNC_FEATURES: ReadonlySet<Feature> = new Set<Feature>([
   ...(["lock", "unlock", "try", "wait", "inc", "timedWait"] as const),
-  ...(["write", "read", "writeMany", "readMany", "strays", "high numbers"] as const),
+  ...([
+    "write",
+    "read",
+    "writeMany",
+    "readMany",
+    "strays",
+    "high numbers",
+    "any capacity",
+  ] as const),
 ]);
 
 const PV: Feature[] = ["wait", "inc"];
@@ -188,7 +196,7 @@ export const MODELS: Record<string, Model> = {
   },
   "fifo-3w1r": {
     summary: "3 writers, 1 reader, 1 slot",
-    uses: FIFO,
+    uses: [...FIFO, "any capacity"],
     isLarge: true,
     build: (structs) => sendWords(structs, 1, [1, 1, 1], [3]),
   },

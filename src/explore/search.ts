@@ -61,9 +61,8 @@ function breadthFirst(world: World, strides: Strides | undefined, limits: Limits
       const hasReturned = world.place(next, procnum).start !== world.place(state, procnum).start;
       if (world.failure(next, procnum, hasReturned)) return result("wrong");
     }
-    if (!canMove && !world.isOver(state))
-      return result(world.isDeadlocked(state) ? "wrong" : "endless");
-    if (!canMove) ends.push(at);
+    if (!canMove && world.isDeadlocked(state)) return result("wrong");
+    if (!canMove && world.isOver(state)) ends.push(at);
     // Wrong guesses come in bunches, so go on for a while before starting again.
     if (strides?.isStale) restartAt = Math.min(restartAt, 1.25 * at + 200);
     if (at > restartAt || (at % 64 === 0 && performance.now() > deadline)) return result("bound");

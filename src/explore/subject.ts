@@ -31,11 +31,12 @@ export interface FifoOperations {
   readMany(into: BigUint64Array): number;
 }
 
-/** What a model may need: an operation, stray wake-ups, or processors numbered up to 63. */
+/** What a model may need: an operation, stray wake-ups, processors up to 63, or any capacity. */
 export type Feature =
   | keyof (LockOperations & SemOperations & CvOperations & Omit<FifoOperations, "holds">)
   | "strays"
-  | "high numbers";
+  | "high numbers"
+  | "any capacity";
 
 export interface Site {
   readonly file: string;

@@ -10,6 +10,9 @@ export const PROT_READ_WRITE = 0x1 | 0x2;
 export const MAP_SHARED = 0x1;
 export const MAP_REPLACE = 0x2 | 0x10 | 0x20; // MAP_PRIVATE, MAP_FIXED, MAP_ANONYMOUS
 export const MFD_CLOEXEC = 0x1;
+export const AF_UNIX = 1;
+export const SOCK_STREAM_CLOEXEC = 0x1 | 0x80000;
+export const POLLIN = 0x1;
 
 // mmap and signal return pointers, declared i64 here because both fail with (void *) -1.
 const SIGNATURES = {
@@ -17,6 +20,7 @@ const SIGNATURES = {
   ftruncate: { args: ["int", "i64"], returns: "int" },
   mmap: { args: ["ptr", "usize", "int", "int", "int", "i64"], returns: "i64" },
   munmap: { args: ["ptr", "usize"], returns: "int" },
+  socketpair: { args: ["int", "int", "int", "buffer"], returns: "int" },
   close: { args: ["int"], returns: "int" },
   signal: { args: ["int", "ptr"], returns: "i64" },
   sigemptyset: { args: ["buffer"], returns: "int" },
@@ -24,9 +28,8 @@ const SIGNATURES = {
   sigdelset: { args: ["buffer", "int"], returns: "int" },
   sigprocmask: { args: ["int", "ptr", "ptr"], returns: "int" },
   sigsuspend: { args: ["buffer"], returns: "int" },
-  ppoll: { args: ["ptr", "u64", "buffer", "buffer"], returns: "int" },
+  ppoll: { args: ["ptr", "u64", "buffer", "ptr"], returns: "int" },
   tgkill: { args: ["int", "int", "int"], returns: "int" },
-  getpid: { args: [], returns: "int" },
   __errno_location: { args: [], returns: "ptr" },
 } as const;
 
@@ -36,6 +39,16 @@ let loaded: { calls: Libc; errno: Pointer } | undefined;
 /** The C library, opened on first use. Throws where the constants above would be wrong. */
 export function libc(): Libc {
   return open().calls;
+}
+
+/** Where a function of the C library is. */
+export function addressOf(name: string): Pointer {
+  const { dlsym } = dlopen("libdl.so.2", {
+    dlsym: { args: ["ptr", "buffer"], returns: "ptr" },
+  }).symbols;
+  const address = dlsym(null, Buffer.from(`${name}\0`));
+  if (!address) throw new Error(`the C library has no ${name}`);
+  return address as Pointer;
 }
 
 /** Passes a libc result through, or throws its errno by name unless that one is `expected`. */

@@ -24,25 +24,28 @@ export const processes: Backend = {
   },
 
   allocate(bytes: number): Allocation {
-    const c = libc();
-    const fd = checked("memfd_create", c.memfd_create(Buffer.from("semlab\0"), MFD_CLOEXEC));
-    try {
-      checked("ftruncate", c.ftruncate(fd, BOARD_BYTES + bytes));
-      const memory = mapMemory(fd, bytes);
-      return {
-        ...memory,
-        spawn: (listener) => spawnProcess(fd, bytes, listener),
-        release(): void {
-          checked("close", c.close(fd));
-          memory.unmap();
-        },
-      };
-    } catch (error) {
-      c.close(fd);
-      throw error;
-    }
+    const { fd, ...memory } = createMemory(bytes);
+    return { ...memory, spawn: (listener) => spawnProcess(fd, bytes, listener) };
   },
 };
+
+/** Zeroed memory, and the descriptor by which a child can map it. */
+export function createMemory(bytes: number): Memory & { fd: number; release(): void } {
+  const c = libc();
+  const fd = checked("memfd_create", c.memfd_create(Buffer.from("semlab\0"), MFD_CLOEXEC));
+  try {
+    checked("ftruncate", c.ftruncate(fd, BOARD_BYTES + bytes));
+    const { unmap, ...memory } = mapMemory(fd, bytes);
+    const release = (): void => {
+      checked("close", c.close(fd));
+      unmap();
+    };
+    return { ...memory, fd, release };
+  } catch (error) {
+    c.close(fd);
+    throw error;
+  }
+}
 
 export function mapMemory(fd: number, bytes: number): Memory & { unmap(): void } {
   const size = BOARD_BYTES + bytes;

@@ -1,7 +1,6 @@
-import type { Pointer } from "bun:ffi";
 import type { Sleeper } from "./backend.ts";
 import { PID } from "./board.ts";
-import { checked, libc, SIG_BLOCK, SIG_UNBLOCK, SIGSET_BYTES, SIGUSR1 } from "./libc.ts";
+import { addressOf, checked, libc, SIG_BLOCK, SIG_UNBLOCK, SIGSET_BYTES, SIGUSR1 } from "./libc.ts";
 
 /** Far below what `time_t` holds. A longer wait wakes once in between, which is harmless. */
 const LONGEST_SECONDS = 2 ** 31;
@@ -18,7 +17,7 @@ export function sendWakeup(row: Int32Array): void {
 export function signalSleeper(row: Int32Array): Sleeper {
   const c = libc();
   // A handler has only to interrupt sigsuspend, but it must be native code. getpid is harmless.
-  checked("signal", c.signal(SIGUSR1, (c.getpid as unknown as { ptr: Pointer }).ptr));
+  checked("signal", c.signal(SIGUSR1, addressOf("getpid")));
 
   const wakeup = new Uint8Array(SIGSET_BYTES);
   checked("sigemptyset", c.sigemptyset(wakeup));

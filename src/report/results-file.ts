@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import * as v from "valibot";
 import { messageOf } from "../machine/check.ts";
-import { figure } from "../text.ts";
+import { encodingOf, figure } from "../text.ts";
 import { UsageError } from "../usage-error.ts";
 import { FORMAT_VERSION, type Results, resultsSchema } from "./results.ts";
 
@@ -48,14 +48,10 @@ function parseResults(text: string): Results {
   throw new Error(`${v.getDotPath(issues[0])} is wrong (${issues[0].message})`);
 }
 
-/** JSON begins with an ASCII character, so UTF-16 shows even without a byte-order mark. */
 function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  let encoding = "utf-8";
-  if (first === 0xfe || first === 0) encoding = "utf-16be";
-  else if (first === 0xff || second === 0) encoding = "utf-16le";
+  const encoding = encodingOf(bytes);
   try {
-    return new TextDecoder(encoding as Bun.Encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     throw new Error(`it is truncated, or not valid ${encoding.toUpperCase()}; save it as UTF-8`);
   }

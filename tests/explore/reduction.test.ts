@@ -15,7 +15,7 @@ async function bothWays(file, model) {
   const [reduced, full] = await Promise.all(
     [false, true].map((isUnreduced) => searchOf(file, model, { maxStates: 2e6, isUnreduced })),
   );
-  expect([reduced.verdict, reduced.trace]).toEqual([full.verdict, full.trace]);
+  expect(reduced.verdict).toBe(full.verdict);
   return [reduced, full];
 }
 
@@ -29,8 +29,8 @@ test.each(["sem-mutex", "sem-timeout", "fifo-2w1r"])(
 );
 
 test.each(fittingFaults)("strides tell %s just as single steps do", async (fault) => {
-  const [reduced] = await bothWays(broken(fault), FAULTS[fault].model);
-  expect(reduced.verdict).toBe("violation");
+  const [reduced, full] = await bothWays(broken(fault), FAULTS[fault].model);
+  expect(reduced).toMatchObject({ verdict: "violation", trace: full.trace });
 });
 
 const sample = fc.sample(fc.constantFrom(...mutants()), { seed: 12, numRuns: 12 });

@@ -4,7 +4,7 @@ import { call, Props } from "../../src/explore/model.ts";
 import { replay } from "../../src/explore/replay.ts";
 import { SimMachine } from "../../src/explore/sim-machine.ts";
 import { StateSet } from "../../src/explore/state-set.ts";
-import { effectOf, resultOf } from "../../src/explore/step.ts";
+import { effectOf, isSameStep, resultOf } from "../../src/explore/step.ts";
 import { World } from "../../src/explore/world.ts";
 import install from "../../src/faults/install.ts";
 
@@ -76,7 +76,7 @@ function naive(sync, build) {
     return {
       history,
       step,
-      isCircling: endsInTwoLaps(history),
+      isCircling: step && beginsThirdLap(history, step),
       next: new Map(),
       key: `${history.map(([, r]) => r)}`,
     };
@@ -109,12 +109,11 @@ function naive(sync, build) {
   return [...seen];
 }
 
-function endsInTwoLaps(history) {
+function beginsThirdLap(history, next) {
   const steps = history.map(
     ([{ kind, cell, value }, result]) => `${kind} ${cell} ${value} ${result}`,
   );
   const lap = (n, back) => `${steps.slice(steps.length - n * back, steps.length - n * (back - 1))}`;
-  // Straight code may well read one cell twice running.
-  const repeats = (n) => lap(n, 1) === lap(n, 2) && (n > 1 || lap(1, 2) === lap(1, 3));
+  const repeats = (n) => lap(n, 1) === lap(n, 2) && isSameStep(history.at(-n)[0], next);
   return steps.some((_, n) => n > 0 && 2 * n <= steps.length && repeats(n));
 }

@@ -51,7 +51,8 @@ export function slug(heading: string): string {
     .replaceAll(" ", "-");
 }
 
-function printable(value: string): string {
+/** Without escape sequences or other control characters. */
+export function printable(value: string): string {
   return Bun.stripANSI(value)
     .replace(/\r\n?/g, "\n")
     .replace(/[^\P{Cc}\n\t]/gu, "\ufffd");

@@ -1,6 +1,6 @@
 import type { Results } from "../results.ts";
 import { problems } from "../verdict.ts";
-import { toHtml } from "./html.ts";
+import { type Page, toHtml } from "./html.ts";
 import { type Block, text } from "./markdown.ts";
 import { differencesSection, sourceSection } from "./sections/appendix.ts";
 import { breaksSection } from "./sections/breaks.ts";
@@ -21,14 +21,18 @@ const SECTIONS = [
   sourceSection,
 ];
 
-/** Both reports, from the same blocks. */
 export function render(results: Results): { markdown: string; html: string } {
   const front = overview(results);
   const body = SECTIONS.flatMap((section) => section(results));
   const hasPassed = problems(results).length === 0;
+  return renderPage({ title: results.title, hasPassed, front, body });
+}
+
+/** Both formats, from the same blocks. */
+export function renderPage(page: Page): { markdown: string; html: string } {
   return {
-    markdown: `${[...front, ...body].flatMap(asMarkdown).join("\n\n")}\n`,
-    html: toHtml({ title: results.title, hasPassed, front, body }),
+    markdown: `${[...page.front, ...page.body].flatMap(asMarkdown).join("\n\n")}\n`,
+    html: toHtml(page),
   };
 }
 

@@ -1,0 +1,175 @@
+// What the compiler has recorded of a program: its types, functions, variables and lines.
+import { basename } from "node:path";
+
+export interface CType {
+  kind: "void" | "scalar" | "pointer" | "array" | "struct";
+  size: number;
+  /** The names it goes by, typedefs first. */
+  names: string[];
+  isSigned?: boolean;
+  /** What it points to, or is an array of. */
+  of?: CType;
+  members?: { name: string; offset: number; type: CType; isBits: boolean }[];
+}
+
+export interface CFunction {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+  readonly parameters: readonly { name: string; type: CType }[];
+  readonly returns: CType;
+}
+
+export interface CVariable {
+  readonly name: string;
+  readonly address: number;
+  readonly type: CType;
+  readonly isStatic: boolean;
+}
+
+export interface Line {
+  readonly address: number;
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface DebugInfo {
+  readonly functions: readonly CFunction[];
+  readonly variables: readonly CVariable[];
+  /** By address. */
+  readonly lines: readonly Line[];
+  /** The address of each name that the linker knows. */
+  readonly symbols: ReadonlyMap<string, number>;
+}
+
+interface Entry {
+  readonly tag: string;
+  readonly attributes: Record<string, string>;
+  readonly children: Entry[];
+}
+
+export const READELF_FLAGS = "-s --debug-dump=info,decodedline";
+
+/** From what readelf prints. `paths` are the solution's files. */
+export function readDebugInfo(listing: string, paths: readonly string[]): DebugInfo {
+  const table = listing.matchAll(
+    /^ *\d+: (\w+) +\w+ \w+ +(?:GLOBAL|WEAK) +\w+ +(?:\d+|ABS) (\w+)$/gm,
+  );
+  const symbols = new Map(
+    [...table].map(([, address, name]) => [name, Number.parseInt(address, 16)]),
+  );
+  const entries = readEntries(listing);
+  const typeOf = typeReader(entries);
+  const [functions, variables] = [[] as CFunction[], [] as CVariable[]];
+  for (const entry of entries.values()) {
+    const declared = entries.get(reference(entry.attributes.specification)) ?? entry;
+    const { name, external } = declared.attributes;
+    const { low_pc, high_pc, location = "" } = entry.attributes;
+    if (entry.tag === "subprogram" && Number(low_pc) > 0) {
+      const formals = entry.children.filter(({ tag }) => tag === "formal_parameter");
+      const parameters = formals.map((formal) => ({
+        name: formal.attributes.name ?? "",
+        type: typeOf(formal),
+      }));
+      const start = Number(low_pc);
+      functions.push({
+        name,
+        start,
+        end: start + Number(high_pc),
+        parameters,
+        returns: typeOf(entry),
+      });
+    }
+    const [, address] = /DW_OP_addr: (\w+)/.exec(location) ?? [];
+    if (entry.tag === "variable" && address) {
+      const type = typeOf(entry.attributes.type ? entry : declared);
+      variables.push({ name, address: Number.parseInt(address, 16), type, isStatic: !external });
+    }
+  }
+  return { functions, variables, lines: readLines(listing, paths), symbols };
+}
+
+function readEntries(listing: string): Map<number, Entry> {
+  const entries = new Map<number, Entry>();
+  const open: Entry[] = [];
+  let last: Entry | undefined;
+  for (const line of listing.split("\n")) {
+    const [, depth, offset, tag] = /^ <(\d+)><(\w+)>: .*\(DW_TAG_(\w+)\)/.exec(line) ?? [];
+    if (tag) {
+      last = { tag, attributes: {}, children: [] };
+      open[Number(depth)] = last;
+      open[Number(depth) - 1]?.children.push(last);
+      entries.set(Number.parseInt(offset, 16), last);
+    }
+    // Before the value stand its form, and for a string where it is kept.
+    const [, name, value] =
+      /^ +<\w+> +DW_AT_(\w+) *: (?:\(\w+\) )?(?:\([^)]*offset[^)]*\): )?(.*)/.exec(line) ?? [];
+    if (name && last) last.attributes[name] = value.trim();
+  }
+  return entries;
+}
+
+function reference(value = ""): number {
+  return Number(/^<(\w+)>/.exec(value)?.[1]);
+}
+
+/** The function returned gives the type of whatever has one. */
+function typeReader(entries: ReadonlyMap<number, Entry>): (owner: Entry) => CType {
+  const types = new Map<Entry, CType>();
+
+  function typeOf(owner: Entry): CType {
+    const entry = entries.get(reference(owner.attributes.type));
+    if (!entry) return { kind: "void", size: 0, names: [] };
+    const known = types.get(entry);
+    if (known) return known;
+    const { name, byte_size = "0", encoding = "" } = entry.attributes;
+    // Entered first and filled in afterwards, since a struct may point to itself.
+    const type: CType = { kind: "scalar", size: Number(byte_size), names: name ? [name] : [] };
+    types.set(entry, type);
+    if (entry.tag === "pointer_type")
+      return Object.assign(type, { kind: "pointer", size: 8, of: typeOf(entry) });
+    if (entry.tag === "array_type")
+      return Object.assign(type, arrayOf(typeOf(entry), entry.children));
+    if (entry.tag === "structure_type" || entry.tag === "union_type") {
+      Object.assign(type, { kind: "struct", members: [] });
+      for (const member of entry.children.filter(({ tag }) => tag === "member")) {
+        const { name = "", data_member_location = "0", bit_size } = member.attributes;
+        type.members?.push({
+          name,
+          offset: Number(data_member_location),
+          type: typeOf(member),
+          isBits: Boolean(bit_size),
+        });
+      }
+      return type;
+    }
+    if (type.size > 0) return Object.assign(type, { isSigned: !/unsigned|boolean/.test(encoding) });
+    const base = typeOf(entry); // a typedef or a qualifier
+    return Object.assign(type, base, { names: [...type.names, ...base.names] });
+  }
+  return typeOf;
+}
+
+function arrayOf(element: CType, ranges: readonly Entry[]): CType {
+  return ranges.reduceRight((of, { attributes: { count, upper_bound } }): CType => {
+    const length = Number(count) || Number(upper_bound) + 1 || 0;
+    return { kind: "array", size: length * of.size, names: [], of };
+  }, element);
+}
+
+function readLines(listing: string, paths: readonly string[]): Line[] {
+  const lines: Line[] = [];
+  let heading = "";
+  for (const text of listing.slice(listing.indexOf("Contents of the .debug_line")).split("\n")) {
+    heading = /^(?:CU: )?(.+):(?:\[\+\+\])?$/.exec(text)?.[1] ?? heading;
+    const [, name, line, address] = /^(.+?) +(\d+) +(0x\w+)(?: +\d+)?(?: +x)? *$/.exec(text) ?? [];
+    if (!address || line === "0") continue;
+    // A row has only the file's last name. The heading above it has more.
+    const alike = paths
+      .filter((path) => basename(path) === basename(name))
+      .sort((a, b) => b.length - a.length);
+    const file = alike.find((path) => `/${heading}`.endsWith(`/${path}`)) ?? alike.at(-1);
+    if (file) lines.push({ address: Number(address), file, line: Number(line) });
+  }
+  return lines.sort((a, b) => a.address - b.address);
+}
