@@ -84,11 +84,12 @@ static __attribute__((noinline)) void call(void) {
 }
 
 static __attribute__((noinline)) void serve(void) {
-  mode = request.mode, procnum = request.procnum, depth = 0, here = NULL;
+  mode = OWN, procnum = request.procnum, depth = 0, here = NULL;
   tape = request.rest + 2 * request.changes, tape_end = tape + request.results;
   stack_top = NULL;
   for (word *change = request.rest; change < tape; change += 2)
     store((void *)change[0], 8, change[1]);
+  mode = request.mode;
   // Others may go on pointing at main's locals, so it runs where no later call will.
   char *gap = __builtin_alloca(mode == MAIN ? MAIN_DEPTH : 16);
   __asm__ volatile("" : : "r"(gap) : "memory");
