@@ -26,12 +26,14 @@ export function tell(world: World, { events, fates, failed }: Played): Trace {
       add({ procnum, callIndex: callIndex - 1 }, "returns at once");
     const { label } = calls[callIndex];
     const isNewCall = callIndex > told[procnum].callIndex;
-    const site = at ?? world.structs.home(label.replace(/\(.*/, "")) ?? told[procnum].site;
+    const site = at ?? world.structs.home(label.replace(/\(.*/, ""));
     const last = rows.at(-1);
     const isSameRow =
       last?.procnum === procnum && last.line === site?.line && last.file === site?.file;
     if (isSameRow && !isNewCall) last.text += `, ${text}`;
-    else rows.push({ procnum, text: isNewCall ? `${label}: ${text}` : text, ...site });
+    // That the model's own code returns is no news.
+    else if (site || !/^returns( at once)?$/.test(text))
+      rows.push({ procnum, text: isNewCall ? `${label}: ${text}` : text, ...site });
     told[procnum] = { callIndex, site };
   }
 
@@ -53,7 +55,8 @@ export function tell(world: World, { events, fates, failed }: Played): Trace {
     add(from, ending || (isOver ? "returns" : "goes on"), world.siteOf(final.from));
   }
   // A section that admits no more has said so in its own row.
-  if (failed && events.at(-1)?.step.kind !== "count") add(failed, "fails", world.siteOf(failed));
+  if (failed && events.at(-1)?.step.kind !== "count")
+    add(failed, "goes wrong here", world.siteOf(failed));
   for (const { place, text } of fates) {
     const last = rows.at(-1);
     if (last?.procnum === place.procnum && last.text.endsWith("sleeps")) last.text += " for ever";

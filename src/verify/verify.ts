@@ -4,10 +4,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../machine/check.ts";
 import { listed } from "../text.ts";
-import { acidTest, RUNS } from "./acid.ts";
+import { acidTest } from "./acid/acid.ts";
+import { RUNS } from "./acid/runs.ts";
 import { type Built, build, proveHooks } from "./build/build.ts";
 import { readFolder } from "./build/folder.ts";
-import { LAYERS, type LayerName } from "./build/names.ts";
+import { LAYERS, type LayerName, operationsOf } from "./build/names.ts";
 import { Tools } from "./build/tools.ts";
 import { exploreModels, type News } from "./models.ts";
 import { type Finding, findingAt, Inconclusive, type Solution, TRY_ADAPTER } from "./result.ts";
@@ -81,7 +82,9 @@ async function examine(
   const obstacles = [...choice.obstacles];
   const layers: LayerName[] = [];
   for (const layer of (Object.keys(choice.layers) as LayerName[]).toReversed()) {
-    const names = Object.values(choice.layers[layer] ?? {}).filter(Boolean);
+    const names = operationsOf(layer).flatMap(
+      (operation) => choice.layers[layer]?.[operation] ?? [],
+    );
     solution.found.push(
       `${LAYERS[layer].title} in ${program.home(names[0])?.file}: ${names.join(", ")}`,
     );

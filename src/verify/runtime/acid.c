@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-// All of this is mirrored in acid-memory.ts.
+// All of this is mirrored in acid/memory.ts.
 enum { MEMORY = 4 };
 enum job { COUNTER, SEMAPHORE, FIFO };
 enum hold { NOBODY, READERS, WRITERS };

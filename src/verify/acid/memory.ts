@@ -4,7 +4,7 @@ import type { Board } from "../../machine/board.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import { createMemory } from "../../machine/processes.ts";
 
-export const JOBS = ["counter", "semaphore", "fifo"] as const;
+export const JOBS = ["lock", "sem", "fifo"] as const;
 export const HOLD = { nobody: 0, readers: 1, writers: 2 };
 /** In a status row, after the watchdog's cells: how the process has failed, if it has. */
 export const [OUTCOME, DETAIL, PC] = [3, 4, 5];
