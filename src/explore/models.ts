@@ -1,7 +1,7 @@
 // Smallest first, so that a bug is told with as few processors as will show it.
 import { delivery, permitsLeft } from "./checks.ts";
 import { type Call, call, type Model, type Plan, type Props } from "./model.ts";
-import type { Feature, FifoOperations, Structs } from "./subject.ts";
+import { type Feature, type FifoOperations, named, type Structs } from "./subject.ts";
 
 export const SYNC_FEATURES: ReadonlySet<Feature> = new Set<Feature>([
   ...(["lock", "unlock", "try", "wait", "inc", "timedWait"] as const),
@@ -261,10 +261,10 @@ function passTokens(
   const cv = structs.cv("cv", mutex);
   const tokens = props.int("tokens");
   const [enter, leave] = props.section(1);
-  function awaitToken(): void {
+  const awaitToken = named(cv.sleep.name, (): void => {
     while (tokens[0] === 0) cv.sleep();
-  }
-  function add(change: number): void {
+  });
+  function addTokens(change: number): void {
     enter.run();
     tokens[0] += change;
     leave.run();
@@ -272,10 +272,12 @@ function passTokens(
   const locked = (...calls: Call[]): Call[] => [call(mutex.lock), ...calls, call(mutex.unlock)];
   const waiters = takes.map((times) =>
     Array(times)
-      .fill(locked(call(awaitToken), call(add, -1)))
+      .fill(locked(call(awaitToken), call(addTokens, -1)))
       .flat(),
   );
-  return { processors: [...waiters, lots.flatMap((lot) => locked(call(add, lot), call(cv[how])))] };
+  return {
+    processors: [...waiters, lots.flatMap((lot) => locked(call(addTokens, lot), call(cv[how])))],
+  };
 }
 
 /** How many words each writer sends, and how many each reader takes. */

@@ -10,7 +10,8 @@ export interface Diagnosis {
   readonly site: Site | undefined;
 }
 
-export function diagnose(world: World, played: Played): Diagnosis {
+/** `wakers` names the operations whose job it is to wake a sleeper. */
+export function diagnose(world: World, played: Played, wakers: readonly string[]): Diagnosis {
   const { events, fates, failed } = played;
   const story = new Story(world, events);
   const crash = failed && world.siteOf(failed);
@@ -21,7 +22,7 @@ export function diagnose(world: World, played: Played): Diagnosis {
     spinner && story.lockKept(spinner),
     ...sleepers.map((sleeper) => story.wakeupLost(sleeper)),
     story.updateLost(),
-    ...sleepers.map((sleeper) => story.neverSignalled(sleeper)),
+    ...sleepers.map((sleeper) => story.neverSignalled(sleeper, wakers)),
   ].filter(Boolean);
   const last = (fates[0]?.place && world.siteOf(fates[0].place)) ?? story.lastSite();
   return explained ?? { cause: "", site: last };
@@ -76,7 +77,7 @@ class Story {
     };
   }
 
-  neverSignalled({ place }: Fate): Diagnosis | undefined {
+  neverSignalled({ place }: Fate, wakers: readonly string[]): Diagnosis | undefined {
     const { events } = this;
     const own = events.filter(({ from }) => from.start === place.start);
     const since = own.findLastIndex(({ step }) => step.kind === "resume") + 1;
@@ -108,7 +109,9 @@ class Story {
       const signals =
         spoiler &&
         events.some((event) => isSameCall(event, spoiler) && event.step.kind === "signal");
-      if (spoiler && !signals)
+      // A count of waiters that only goes up has lost nobody.
+      const isLoss = spoiler && (this.name(join).endsWith("]") || spoiler.value < spoiler.old);
+      if (isLoss && !signals)
         return this.at(
           spoiler,
           `${this.who(spoiler)} overwrites ${this.name(join)} at ${this.where(spoiler)}, which takes P${place.procnum} off the wait list without waking it.`,
@@ -116,7 +119,7 @@ class Story {
     }
     const waker = events
       .slice(events.indexOf(lap.at(-1) as Event) + 1)
-      .findLast((event) => isWrite(event) && this.world.structs.home(this.label(event)));
+      .findLast((event) => wakers.includes(this.label(event)));
     if (!waker) return undefined;
     const kill = events.findLast(
       (event) => event.step.kind === "signal" && this.label(event) === this.label(waker),

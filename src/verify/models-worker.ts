@@ -4,7 +4,6 @@ import { type Feature, Undecided } from "../explore/subject.ts";
 import { verdictOn } from "../explore/verdict.ts";
 import { messageOf } from "../machine/check.ts";
 import { figure, plural } from "../text.ts";
-import { LAYERS, type LayerName, operationsOf } from "./build/names.ts";
 import { type Diagnosis, diagnose } from "./diagnosis.ts";
 import type { Job, News } from "./models.ts";
 import { findingAt } from "./result.ts";
@@ -18,6 +17,8 @@ declare const self: Worker;
 /** The bounds. A large model that reaches one is left out; a small one leaves no verdict. */
 const SMALL = { states: 2_000_000, seconds: 60 };
 const LARGE = { states: 250_000, seconds: 20 };
+
+const WAKERS: Feature[] = ["inc", "signal", "broadcast", "write", "read"];
 
 const send = (news: News): void => postMessage(news);
 
@@ -35,16 +36,10 @@ function runModels({ facts, setUp, layers, isQuick }: Job): void {
   const features = featuresOf(layers);
   /** The functions of each model that has failed. One that calls them all would fail for the same bug. */
   const broken: string[][] = [];
-  const namesOf = (uses: readonly Feature[]): string[] =>
-    (Object.keys(LAYERS) as LayerName[]).flatMap((layer) =>
-      operationsOf(layer).flatMap((operation) =>
-        (uses as string[]).includes(operation) ? (facts.layers[layer]?.[operation] ?? []) : [],
-      ),
-    );
 
   for (const name of modelsFor(features)) {
     const { uses, isLarge } = MODELS[name];
-    const reached = program.reach(namesOf(uses));
+    const reached = program.reach(namesOf(program, uses));
     if (isLarge && (isQuick || broken.length > 0)) continue;
     if (broken.some((names) => names.every((one) => reached.has(one)))) continue;
     send({ kind: "progress", text: `model ${name}` });
@@ -53,9 +48,17 @@ function runModels({ facts, setUp, layers, isQuick }: Job): void {
     send(news);
     if (news.kind === "undecided") return;
     if (news.kind !== "bug") continue;
-    broken.push(namesOf(uses));
+    broken.push(namesOf(program, uses));
     if (uses.length === 1) features.delete(uses[0]); // the other models can do without it
   }
+}
+
+function namesOf(program: Program, operations: readonly string[]): string[] {
+  return Object.values(program.facts.layers).flatMap((layer) =>
+    Object.entries(layer).flatMap(([operation, name]) =>
+      operations.includes(operation) ? (name ?? []) : [],
+    ),
+  );
 }
 
 function runModel(
@@ -84,7 +87,7 @@ function runModel(
       model,
       limits,
       (world, played) => {
-        diagnosis = diagnose(world, played);
+        diagnosis = diagnose(world, played, namesOf(program, WAKERS));
       },
     );
     if (verdict === "verified") {

@@ -55,7 +55,8 @@ void undo_changes(void) {
   writing.size = 0;
 }
 
-// A range goes in aligned pieces of 8 bytes.
+// A range goes in aligned pieces of 8 bytes. Meanwhile it is kept on the stack, where it tells one
+// state from another.
 static size_t piece_at(const char *at, size_t left, size_t whole) {
   size_t most = whole <= 8 ? 8 : 8 - (word)at % 8;
   return left < most ? left : most;
@@ -67,10 +68,12 @@ void finish_write(void) {
   if (whole == 0) return;
   void *resume = here;
   writing.size = 0, here = writing.pc;
-  for (size_t left = whole, size; left > 0; at += size, left -= size) {
+  char bytes[whole];
+  memcpy(bytes, at, whole);
+  for (size_t done = 0, size; done < whole; done += size) {
     word value = 0;
-    memcpy(&value, at, size = piece_at(at, left, whole));
-    step(STORE, (word)at, size, value);
+    memcpy(&value, bytes + done, size = piece_at(at + done, whole - done, whole));
+    step(STORE, (word)(at + done), size, value);
   }
   here = resume;
 }
@@ -98,10 +101,13 @@ void before_read(const void *address, size_t whole) {
   if (!is_still_to_write()) finish_write();
   if (!prepare(at, whole)) return;
   remember(at, whole);
-  for (size_t left = whole, size; left > 0; at += size, left -= size) {
-    word value = step(LOAD, (word)at, size = piece_at(at, left, whole), 0);
-    memcpy(at, &value, size);
+  char bytes[whole];
+  memset(bytes, 0, whole);
+  for (size_t done = 0, size; done < whole; done += size) {
+    word value = step(LOAD, (word)(at + done), size = piece_at(at + done, whole - done, whole), 0);
+    memcpy(bytes + done, &value, size);
   }
+  memcpy(at, bytes, whole);
 }
 
 void before_write(void *at, size_t size) {
