@@ -152,13 +152,11 @@ class Story {
 
   /** The last line of the solution that changed anything. */
   lastSite(): Site | undefined {
-    const inSolution = this.events.filter(
-      (event) => this.isShown(event) && this.world.structs.home(this.label(event)),
-    );
+    const inSolution = this.events.filter((event) => this.world.structs.home(this.label(event)));
     const word = inSolution.findLast(
       (event) => isWrite(event) && this.world.label(event.step.cell).kind === "word",
     );
-    const last = word ?? inSolution.at(-1);
+    const last = word ?? inSolution.findLast((event) => this.isShown(event)) ?? inSolution.at(-1);
     return (
       last && (word ? this.world.siteOf(word.from) : this.world.structs.home(this.label(last)))
     );

@@ -102,6 +102,7 @@ const pidTable = changed(SEM, {
   "sem.h": [["extern int my_procnum;", "extern int my_procnum;\nextern pid_t *pids;"]],
   "sem.c": [
     ["= getpid();", "= 1;"],
+    ["s->count = count;", "s->count = count + *(int *)SHARED(4);"],
     ["kill(s->asleep[n]", "kill(pids[n]"],
   ],
   "main.c": [
@@ -220,6 +221,7 @@ const SHAPES = [
     renamed,
     "seat is the processor's number",
   ],
+  ["the library calls mmap, and so does main for the struct", pidTable, "model sem-try"],
   ["main maps and fills a table of pids", pidTable, "pids holds the pid of each processor"],
   ["all code is in headers, beside an empty fifo.c", headersAlone, "semaphore in sem.h"],
   ["a header goes only after another, and not twice", included, "semaphore in sem.c"],

@@ -103,6 +103,7 @@ export function addProviders(
 /** The programs that use the solution's highest layer, and then the next, likeliest first. */
 export function mainsFor({ units, layers }: Choice, all: readonly Unit[]): Unit[] {
   const inits = [layers.fifo, layers.cv, layers.sem].flatMap((names) => names?.init ?? []);
+  if (inits.length === 0) return [];
   const level = (unit: Unit): number =>
     inits.findIndex((init) => [...unit.uses.values()].flat().includes(init));
   const isRival = (unit: Unit): boolean =>

@@ -1,5 +1,6 @@
 // What a solution needs before its operations can run: a handler, a mask, each processor's number.
 // Its own main is run for that where possible. Whatever may have been missed is noted as a doubt.
+import { Undecided } from "../../explore/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { CType } from "../build/debug-info.ts";
 import { codeOf } from "../build/folder.ts";
@@ -67,11 +68,12 @@ export function runMain(program: Program, session: Session, { name, args }: Main
     session.ask("poke", argv + 128 + 8 * n, 8, Buffer.from(text.padEnd(8, "\0")).readBigUInt64LE());
     session.ask("poke", argv + 8 * n, 8, argv + 128 + 8 * n);
   }
-  session.run({
+  const { outcome } = session.run({
     mode: "main",
     address: program.function(name)?.start ?? 0,
     args: [1 + args.length, argv, argv + 64],
   });
+  if (outcome === "endless") throw new Undecided("its main does not get to work in time");
   return session.ask("peek", session.addressOf("has_forked"), 4) === 1n;
 }
 
@@ -84,7 +86,7 @@ export function findMainRun(program: Program, name: string): MainRun | undefined
     try {
       if (runMain(program, session, run)) return run;
     } catch {
-      return undefined; // It took its process down, and there are other ways.
+      return undefined; // It hung or took its process down, and there are other ways.
     }
   }
 }
@@ -209,6 +211,9 @@ export function planSetUp(
   const processors = facts.layers.fifo
     ? N_PROC
     : Math.min(Number(declared?.replace(/[()]/g, "")) || ASSUMED_PROCESSORS, N_PROC);
+  const mainShares = [...mainsOwn].some((name) =>
+    facts.uses.get(name)?.some((used) => /^(mmap|shmat)/.test(used)),
+  );
   if (processors < 4) doubts.push(`it has room for only ${processors} processors`);
   return {
     main,
@@ -220,7 +225,7 @@ export function planSetUp(
     starters: program.function("semlab_processor") ? ["semlab_processor"] : starters,
     handlerCode,
     processors,
-    isStructPrivate: Boolean(main) && library.has("mmap") && !mainsOwn.has("mmap"),
+    isStructPrivate: Boolean(main) && library.has("mmap") && !mainShares,
     assumed,
     doubts: hasAdapter ? [] : doubts,
   };
