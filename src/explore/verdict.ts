@@ -33,10 +33,13 @@ export function verdictOn(
         `No violation in the first ${figure(states)} states; raise --max-states.`,
       );
     }
-    const moves = found === "nothing" ? undefined : shortestSchedule(world, found);
-    if (world.places.audit(moves && AUDIT_OF_A_VIOLATION)) {
-      if (moves) return { ...judge(world, moves, onViolation), states };
-      return { ...unsettled(world, states, null), verdict: "verified" };
+    const { places } = world;
+    if (found === "nothing") {
+      if (places.audit()) return { ...unsettled(world, states, null), verdict: "verified" };
+    } else if (places.audit(AUDIT_OF_A_VIOLATION)) {
+      const moves = shortestSchedule(world, found); // which may come upon more loops
+      if (places.audit(AUDIT_OF_A_VIOLATION))
+        return { ...judge(world, moves, onViolation), states };
     }
     if (searches === MOST_SEARCHES) {
       return unsettled(

@@ -69,18 +69,15 @@ function runModel(
 ): News {
   const model = MODELS[name];
   const bound = model.isLarge ? LARGE : SMALL;
-  using instances = new DisposableStack();
-  const subject = cSubject(features, () => {
-    const instance = instances.use(new Instance(program, setUp));
-    instance.start();
-    return instance;
-  });
+  using instance = new Instance(program, setUp);
   const undecided = (why: string): News => ({
     kind: "undecided",
     message: `Model ${name} has no verdict: ${why}.`,
   });
   let diagnosis: Diagnosis | undefined;
   try {
+    instance.start();
+    const subject = cSubject(features, instance);
     const limits = { maxStates: bound.states, deadline: performance.now() + 1000 * bound.seconds };
     const { verdict, states, message, trace } = verdictOn(
       subject,

@@ -48,9 +48,9 @@ describe.skipIf(skipped)(`the samples${skipped}`, () => {
 const noClang = skipped || (Bun.which("clang") ? "" : " (skipped: there is no clang)");
 
 test.skipIf(noClang)(
-  `clang shows a lost update, and runs a handler${noClang}`,
+  `with clang too, a lost update fails and correct code passes${noClang}`,
   async () => {
-    const results = await verifyAll(["try-without-lock", "own-handler"].map(sample), {
+    const results = await verifyAll(["try-without-lock", "condvar"].map(sample), {
       CC: "clang",
     });
     expect(results.map(({ verdict }) => verdict)).toEqual(["fail", "pass"]);

@@ -29,7 +29,7 @@ import { FIRST_PID, type Reply, type Request, STEPS } from "./session.ts";
 const OWN_MEMORY = 2 ** 49;
 /** No model has more processors. A signal to any other finds it busy elsewhere. */
 const MOST_PROCESSORS = 8;
-export const LONGEST_CALL = 5000;
+const LONGEST_CALL = 5000;
 
 type Operations = LockOperations & SemOperations & CvOperations & FifoOperations;
 
@@ -46,49 +46,51 @@ export function featuresOf(layers: readonly LayerName[]): Set<Feature> {
   return new Set(layers.flatMap(operationsOf).filter((operation) => operation !== "init"));
 }
 
-/** `start` gives a solution that is freshly set up. */
-export function cSubject(features: ReadonlySet<Feature>, start: () => Instance): Subject {
-  return {
-    features,
-    longestCall: LONGEST_CALL,
-    structsOn: (machine) => new CStructs(start(), machine),
-  };
+/** For one model. `instance` has been started, and has made no struct yet. */
+export function cSubject(features: ReadonlySet<Feature>, instance: Instance): Subject {
+  const structs = new CStructs(instance);
+  return { features, longestCall: LONGEST_CALL, structsOn: (machine) => structs.on(machine) };
 }
 
 class CStructs implements Structs {
   private readonly program: Program;
+  private readonly addresses = new Map<string, number>();
   private readonly nodes = new Map<string, Node>();
   private readonly leaves = new Map<number, Leaf>();
   /** The contents of private memory, by number. */
   private readonly owns: string[] = [];
   private readonly mutexes = new Map<object, number>();
+  private machine!: SimMachine;
   private current: Node | undefined;
 
-  constructor(
-    private readonly instance: Instance,
-    private readonly machine: SimMachine,
-  ) {
+  constructor(private readonly instance: Instance) {
     this.program = instance.program;
   }
 
+  /** A search that starts again has a new machine, but keeps the structs and the graphs. */
+  on(machine: SimMachine): this {
+    this.machine = machine;
+    return this;
+  }
+
   lock(name: string): LockOperations {
-    const address = this.instance.make("lock", name);
+    const address = this.make("lock", name);
     const operations = this.operations("lock", [address]);
     this.mutexes.set(operations, address);
     return operations;
   }
 
   sem(name: string, count: number): SemOperations {
-    return this.operations("sem", [this.instance.make("sem", name, count)]);
+    return this.operations("sem", [this.make("sem", name, count)]);
   }
 
   cv(name: string, mutex: object): CvOperations {
-    return this.operations("cv", [this.instance.make("cv", name), this.mutexes.get(mutex) ?? 0]);
+    return this.operations("cv", [this.make("cv", name), this.mutexes.get(mutex) ?? 0]);
   }
 
   /** It was built with 2 slots, of which it may keep one free. */
   fifo(): FifoOperations {
-    return { ...this.operations("fifo", [this.instance.make("fifo", "")]), holds: 1 };
+    return { ...this.operations("fifo", [this.make("fifo", "")]), holds: 1 };
   }
 
   initial(address: number): Value {
@@ -124,21 +126,19 @@ class CStructs implements Structs {
     return this.program.home(name);
   }
 
+  private make(layer: LayerName, name: string, count?: number): number {
+    return this.addresses.getOrInsertComputed(name, () => this.instance.make(layer, name, count));
+  }
+
   private operations(layer: LayerName, pointers: readonly number[]): Operations {
-    const entries = operationsOf(layer).flatMap((operation) => {
-      const fn = this.program.operation(layer, operation);
-      return fn
-        ? [
-            [
-              operation,
-              named(fn.name, (word?: bigint) =>
-                resultOf(operation, fn, this.run(fn, operation, pointers, word)),
-              ),
-            ],
-          ]
-        : [];
-    });
-    return Object.fromEntries(entries);
+    const operations: Record<string, unknown> = {};
+    for (const operation of operationsOf(layer)) {
+      const fn = this.program.operation(layer, operation) as CFunction;
+      const call = (word?: bigint): unknown =>
+        resultOf(operation, fn, this.run(fn, operation, pointers, word));
+      if (fn) operations[operation] = named(fn.name, call);
+    }
+    return operations as unknown as Operations;
   }
 
   private run(
@@ -163,7 +163,7 @@ class CStructs implements Structs {
       },
     );
     try {
-      for (; node.reply.outcome !== "returned"; ) {
+      while (node.reply.outcome !== "returned") {
         this.current = node;
         sumUp(node.name);
         const result = this.take(node, fn);
