@@ -1,3 +1,4 @@
+import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
 import { ratios } from "../src/bench/ratios.ts";
 import type { Standing, Timing } from "../src/bench/result.ts";

@@ -4,6 +4,7 @@ import type { BackendName } from "../src/api.d.ts";
 import { FAULTS, type FaultName } from "../src/faults/faults.ts";
 import { BACKEND_NAMES } from "../src/machine/backend.ts";
 import { messageOf } from "../src/machine/check.ts";
+import { endOutput } from "../src/machine/output.ts";
 import { checkBackend } from "../src/machine/region.ts";
 import { columns, listed } from "../src/text.ts";
 import { namesIn, oneOf, UsageError } from "../src/usage-error.ts";
@@ -44,19 +45,34 @@ export async function command<const F extends Flags>(spec: Command<F>): Promise<
     note(`${spec.name}: ${messageOf(error)}`);
     code = error instanceof UsageError ? USAGE_ERROR : HARNESS_ERROR;
   }
-  // What is still queued for a pipe would be cut off by the exit.
-  const streams = [process.stdout, process.stderr];
-  await Promise.all(streams.map((stream) => new Promise((done) => stream.write("", done))));
+  await Promise.all(writes);
+  if (lost) {
+    note(`${spec.name}: its output was lost: ${messageOf(lost)}`);
+    code = HARNESS_ERROR;
+  }
+  await endOutput();
   process.exit(code);
 }
 
-for (const stream of [process.stdout, process.stderr]) {
-  // A reader that has seen enough, like `head`, is no reason to fail.
-  stream.on("error", () => {});
+const writes: Promise<void>[] = [];
+const closed = new Set<NodeJS.WriteStream>();
+let lost: Error | undefined;
+// Each write's callback gets the error too.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+
+function write(stream: NodeJS.WriteStream, text: string): void {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  writes.push(promise);
+  stream.write(text, (error?: NodeJS.ErrnoException | null) => {
+    // A reader that has seen enough, like `head`, is no reason to fail.
+    if (error?.code === "EPIPE") closed.add(stream);
+    if (error && !closed.has(stream)) lost ??= error;
+    resolve();
+  });
 }
 
 export function print(text: string): void {
-  process.stdout.write(`${text}\n`);
+  write(process.stdout, `${text}\n`);
 }
 
 export function printJson(value: unknown): void {
@@ -64,7 +80,7 @@ export function printJson(value: unknown): void {
 }
 
 export function note(text: string): void {
-  process.stderr.write(`${text}\n`);
+  write(process.stderr, `${text}\n`);
 }
 
 /** `1000000`, `1_000_000`, `1,000,000` and `1e6` are the same. */

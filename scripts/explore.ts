@@ -1,3 +1,4 @@
+import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
 import { explore } from "../src/explore/explore.ts";
 import { MODELS, modelsFor, SYNC_FEATURES } from "../src/explore/models.ts";

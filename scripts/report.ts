@@ -1,3 +1,4 @@
+import "./require-bun.ts";
 import { join } from "node:path";
 import { BACKEND_NAMES } from "../src/machine/backend.ts";
 import { BACKENDS } from "../src/machine/region.ts";

@@ -1,3 +1,4 @@
+import "./require-bun.ts";
 import { FAULTS, type Fault } from "../src/faults/faults.ts";
 import {
   MAX_SCENARIO_CAPACITY,

@@ -6,7 +6,7 @@ const [name] = process.argv.splice(2, 1);
 if (COMMANDS.includes(name)) {
   await import(`./${name}.ts`);
 } else if (name === "--help" || name === "-h") {
-  console.log(USAGE);
+  await Bun.write(Bun.stdout, `${USAGE}\n`);
 } else {
   console.error(name === undefined ? USAGE : `semlab: unknown command ${name}\n${USAGE}`);
   process.exitCode = 2;

@@ -5,6 +5,8 @@ export const BACKEND_NAMES: readonly BackendName[] = ["workers", "processes"];
 
 /** What differs between Workers and processes, as the launching thread sees it. */
 export interface Backend {
+  /** The file in which each processor starts. */
+  readonly entry: string;
   /** Why it cannot run on this system, or null if it can. */
   whyUnavailable(): string | null;
   allocate(bytes: number): Allocation;
@@ -52,6 +54,8 @@ export interface Job {
   /** Runs before the task is loaded. */
   readonly setup: Call | undefined;
   readonly task: Call;
+  /** The task prints nothing, which saves opening the streams in order to flush them. */
+  readonly isSilent: boolean;
 }
 
 export type Reply =

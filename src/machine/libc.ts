@@ -1,5 +1,5 @@
 import { dlopen, type Pointer, read } from "bun:ffi";
-import { getSystemErrorName } from "node:util";
+import { constants } from "node:os";
 
 // The values of Linux on x86-64 and arm64.
 export const SIGUSR1 = 10;
@@ -33,6 +33,8 @@ const SIGNATURES = {
   __errno_location: { args: [], returns: "ptr" },
 } as const;
 
+const ERRNO: Record<string, number> = constants.errno;
+
 type Libc = ReturnType<typeof dlopen<typeof SIGNATURES>>["symbols"];
 let loaded: { calls: Libc; errno: Pointer } | undefined;
 
@@ -54,8 +56,9 @@ export function addressOf(name: string): Pointer {
 /** Passes a libc result through, or throws its errno by name unless that one is `expected`. */
 export function checked<T extends number | bigint>(call: string, result: T, expected?: string): T {
   if (result !== -1 && result !== -1n) return result;
-  const code = getSystemErrorName(-read.i32(open().errno));
-  if (code === expected) return result;
+  const number = read.i32(open().errno);
+  if (expected && number === ERRNO[expected]) return result;
+  const code = Object.keys(ERRNO).find((name) => ERRNO[name] === number) ?? `errno ${number}`;
   throw Object.assign(new Error(`${call} failed: ${code}`), { code });
 }
 

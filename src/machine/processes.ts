@@ -1,5 +1,4 @@
 import { type Pointer, toArrayBuffer } from "bun:ffi";
-import { fileURLToPath } from "node:url";
 import type { Allocation, Backend, Child, Listener, Memory } from "./backend.ts";
 import { BOARD_BYTES, boardIn } from "./board.ts";
 import { messageOf } from "./check.ts";
@@ -14,6 +13,8 @@ export const INHERITED_FD = 3;
  * the run ends no file is left. The board comes first in it, then the caller's bytes.
  */
 export const processes: Backend = {
+  entry: Bun.fileURLToPath(new URL("./process-main.ts", import.meta.url)),
+
   whyUnavailable(): string | null {
     try {
       libc();
@@ -68,11 +69,12 @@ export function mapMemory(fd: number, bytes: number): Memory & { unmap(): void }
 }
 
 function spawnProcess(fd: number, bytes: number, listener: Listener): Child {
-  const main = fileURLToPath(new URL("./process-main.ts", import.meta.url));
   // --no-orphans has the kernel kill the child when its parent dies, even by SIGKILL.
-  const child = Bun.spawn([process.execPath, "--no-orphans", main, String(bytes)], {
+  const flags = ["--no-orphans", "--no-env-file"];
+  const child = Bun.spawn([process.execPath, ...flags, processes.entry, String(bytes)], {
     stdio: ["ignore", "inherit", "inherit", fd],
-    env: process.env,
+    // A compiled program would otherwise start itself again. process-main.ts takes this out.
+    env: { ...process.env, BUN_BE_BUN: "1" },
     serialization: "json",
     ipc: (message) => listener.onMessage(message),
     onExit(_child, code, signal): void {

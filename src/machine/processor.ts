@@ -3,6 +3,7 @@ import type { Call, Job, Memory, Reply, Sleeper } from "./backend.ts";
 import { yieldToOthers } from "./backoff.ts";
 import { ASLEEP_ON, type Board, STARTED } from "./board.ts";
 import { messageOf } from "./check.ts";
+import { endOutput } from "./output.ts";
 import { RealMachine } from "./real-machine.ts";
 import { attachRegion } from "./region.ts";
 
@@ -38,15 +39,21 @@ export function serve(
     reply({ kind: "ready" });
     await go.promise;
     lineUp(memory.board, job);
-    reply({ kind: "returned", json: resultAsJson(await task(region)) });
+    const json = resultAsJson(await task(region));
+    if (!job.isSilent) await endOutput();
+    reply({ kind: "returned", json });
   }
 
-  return (message) => {
-    if (message === "go") return go.resolve();
-    run(message).catch((error) => {
-      reply({ kind: "threw", message: messageOf(error), stack: error?.stack });
-    });
-  };
+  async function fail(error: unknown): Promise<void> {
+    await endOutput();
+    reply({ kind: "threw", message: messageOf(error), stack: (error as Error)?.stack });
+  }
+
+  for (const event of ["uncaughtException", "unhandledRejection"]) {
+    // A task that listens for these itself may go on.
+    process.on(event, (error) => process.listenerCount(event) > 1 || fail(error));
+  }
+  return (message) => (message === "go" ? go.resolve() : void run(message).catch(fail));
 }
 
 async function load({ module, json }: Call): Promise<(...leading: unknown[]) => unknown> {

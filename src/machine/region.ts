@@ -1,4 +1,5 @@
 import type { BackendName, Region, RegionOptions } from "../api.d.ts";
+import { whyTooOld } from "../bun-version.ts";
 import { type Allocation, BACKEND_NAMES, type Backend } from "./backend.ts";
 import { checkWhole, show } from "./check.ts";
 import type { Machine } from "./machine.ts";
@@ -18,10 +19,13 @@ export interface Ownership {
 }
 
 const machines = new WeakMap<Region, Machine>();
+const buffers = new WeakSet<object>();
 const owned = new WeakMap<Region, Ownership>();
 const released = new WeakSet<Region>();
 
 export function createRegion(bytes: number, options: RegionOptions = {}): Region {
+  const tooOld = whyTooOld();
+  if (tooOld) throw new Error(tooOld);
   checkWhole("bytes", bytes, 1, MAX_REGION_BYTES);
   if (typeof options !== "object" || options === null) {
     throw new TypeError(`options must be an object like { backend }; got ${show(options)}`);
@@ -62,7 +66,14 @@ export function attachRegion(
 ): Region {
   const region = Object.freeze({ backend, buffer, release, [Symbol.dispose]: release });
   machines.set(region, machine);
+  buffers.add(buffer);
   return region;
+}
+
+/** Whether `value` is shared memory, or a view of some. */
+export function isSharedMemory(value: unknown): boolean {
+  const buffer = ArrayBuffer.isView(value) ? value.buffer : value;
+  return buffer instanceof SharedArrayBuffer || buffers.has(buffer as object);
 }
 
 export function machineOf(region: Region): Machine {

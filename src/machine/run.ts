@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Region, RunOptions } from "../api.d.ts";
-import type { Allocation, Call, Child, Job } from "./backend.ts";
+import type { Allocation, Child, Job } from "./backend.ts";
 import { PID } from "./board.ts";
 import { checkWhole, messageOf, show } from "./check.ts";
 import { N_PROC } from "./machine.ts";
-import { ownershipOf } from "./region.ts";
+import { BACKENDS, isSharedMemory, ownershipOf } from "./region.ts";
 
 /** A processor threw or died. */
 export class ProcessorError extends Error {
@@ -23,19 +23,25 @@ export class ProcessorError extends Error {
 }
 
 export function runProcessors<T = unknown>(region: Region, options: RunOptions): Promise<T[]> {
-  return runWithSetup(region, options, undefined);
+  return runForHarness(region, options, { setup: undefined, isSilent: false });
 }
 
-/** `runProcessors`, with a module that each processor calls before it loads the task. */
-export async function runWithSetup<T>(
+/** `runProcessors`, with what only the harness may ask for. */
+export async function runForHarness<T>(
   region: Region,
   options: RunOptions,
-  setup: Call | undefined,
+  extras: Pick<Job, "setup" | "isSilent">,
 ): Promise<T[]> {
   const ownership = ownershipOf(region);
   const { count, task, args, signal } = options ?? {};
   checkWhole("count", count, 1, N_PROC);
-  const job = { count, setup, task: { module: taskUrl(task), json: argsAsJson(args) } };
+  const job = { count, ...extras, task: { module: taskUrl(task), json: argsAsJson(args) } };
+  if (!existsSync(BACKENDS[region.backend].entry)) {
+    throw new Error(
+      "semlab cannot be bundled, since each processor starts from a file of the package. " +
+        "Build with --external semlab, and keep it installed beside the program",
+    );
+  }
   if (ownership.running) throw new Error("processors already run on this region; await that run");
   signal?.throwIfAborted();
 
@@ -103,8 +109,15 @@ function taskUrl(task: URL | string): string {
 }
 
 function argsAsJson(args: unknown): string | undefined {
+  function unlessShared(this: Record<string, unknown>, key: string, value: unknown): unknown {
+    if (!isSharedMemory(this[key])) return value;
+    throw new TypeError(
+      "it holds shared memory, which would arrive as a copy. " +
+        "Put all that is shared in the run's region, and pass offsets",
+    );
+  }
   try {
-    return JSON.stringify(args);
+    return JSON.stringify(args, unlessShared);
   } catch (error) {
     throw new TypeError(`args must be JSON: ${messageOf(error)}`);
   }

@@ -5,7 +5,10 @@ import { type Buffers, workerMemory, workerSleeper } from "./workers.ts";
 
 declare const self: Worker;
 
-self.onmessage = ({ data }: MessageEvent<Buffers>): void => {
-  const handle = serve("workers", workerMemory(data), workerSleeper, postMessage);
-  self.onmessage = (event) => handle(event.data);
+self.onmessage = ({ data }: MessageEvent<Buffers & { port: MessagePort }>): void => {
+  const { port } = data;
+  const handle = serve("workers", workerMemory(data), workerSleeper, (reply) =>
+    port.postMessage(reply),
+  );
+  port.onmessage = (event) => handle(event.data);
 };

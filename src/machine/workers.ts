@@ -3,7 +3,6 @@ import { BOARD_BYTES, boardIn, PENDING } from "./board.ts";
 
 const STOP_WAIT_MS = 1000;
 
-/** The first message a Worker gets. */
 export interface Buffers {
   readonly buffer: SharedArrayBuffer;
   readonly board: SharedArrayBuffer;
@@ -11,6 +10,7 @@ export interface Buffers {
 
 /** Each processor is a Worker, which sleeps in `Atomics.wait` on its own PENDING word. */
 export const workers: Backend = {
+  entry: Bun.fileURLToPath(new URL("./worker-main.ts", import.meta.url)),
   whyUnavailable: () => null,
 
   allocate(bytes: number): Allocation {
@@ -61,18 +61,22 @@ export function workerSleeper(row: Int32Array): Sleeper {
 }
 
 function spawnWorker(buffers: Buffers, listener: Listener): Child {
-  const worker = new Worker(new URL("./worker-main.ts", import.meta.url));
+  // Unless told, a Worker gets the environment as it was when the program began.
+  const worker = new Worker(workers.entry, { env: { ...process.env } as Record<string, string> });
+  // A channel of our own, since a task may do what it likes with the Worker's.
+  const { port1: port, port2: theirs } = new MessageChannel();
   const closed = Promise.withResolvers<void>();
-  worker.addEventListener("message", (event) => listener.onMessage(event.data));
+  port.onmessage = (event) => listener.onMessage(event.data);
   worker.addEventListener("error", (event) => listener.onDeath(`crashed: ${event.message}`));
   worker.addEventListener("close", (event) => {
     listener.onDeath(`exited with code ${(event as CloseEvent).code}`);
     closed.resolve();
   });
-  worker.postMessage(buffers);
+  worker.postMessage({ ...buffers, port: theirs }, [theirs]);
   return {
-    send: (message) => worker.postMessage(message),
+    send: (message) => port.postMessage(message),
     stop(): Promise<void> {
+      port.close();
       worker.terminate();
       // One inside a native call ends only when that returns, and then runs no more code.
       const giveUp = setTimeout(closed.resolve, STOP_WAIT_MS);

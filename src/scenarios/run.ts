@@ -2,7 +2,7 @@ import type { BackendName, Region } from "../api.d.ts";
 import type { Breakage } from "../faults/patch.ts";
 import type { SourceFile } from "../faults/sources.ts";
 import { createRegion, ownershipOf } from "../machine/region.ts";
-import { ProcessorError, runWithSetup } from "../machine/run.ts";
+import { ProcessorError, runForHarness } from "../machine/run.ts";
 import { semStats } from "../sync/sem.ts";
 import { figure, plural } from "../text.ts";
 import { allowedCpus } from "./affinity.ts";
@@ -124,7 +124,7 @@ async function supervise(run: Prepared): Promise<Ending> {
     const options = { count: sizes.procs, task, args: { scenario, sizes }, signal: stop.signal };
     const module = new URL("../faults/install.ts", import.meta.url).href;
     const setup = patched && { module, json: JSON.stringify(patched) };
-    const times = await runWithSetup<number>(region, options, setup);
+    const times = await runForHarness<number>(region, options, { setup, isSilent: true });
     return { seconds: Math.max(...times), stopped: null };
   } catch (error) {
     if (error instanceof ProcessorError && !error.inSetup) {
