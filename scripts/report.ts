@@ -5,7 +5,7 @@ import { BACKENDS } from "../src/machine/region.ts";
 import { type Cover, renderAgain, runReport, type Written } from "../src/report/report.ts";
 import { MAX_RESULTS_MB } from "../src/report/results-file.ts";
 import { describeHost, gitUserName, type Host } from "../src/report/run/host.ts";
-import { doublingUpTo } from "../src/report/run/plan.ts";
+import { usualCoreCounts } from "../src/report/run/plan.ts";
 import { SUBMISSION } from "../src/report/submission.ts";
 import { problems, summary } from "../src/report/verdict.ts";
 import { UsageError } from "../src/usage-error.ts";
@@ -22,7 +22,7 @@ await command({
   flags: {
     quick: ["", "fewer and shorter runs"],
     out: ["DIR", "where to write (default: reports)"],
-    cores: ["LIST", "the core counts to run on, like 1,2 (default: 1, 2, 4 up to all)"],
+    cores: ["LIST", "the core counts to run on, like 1,2 (default: up to four, from 1 to all)"],
     backend: ["NAME", "only workers, or only processes"],
     title: ["TEXT", "the report's title"],
     author: ["TEXT", "your name (default: git's user.name)"],
@@ -67,7 +67,7 @@ await command({
 });
 
 function coreCounts(list: string | undefined, { machine: { cores, hasAffinity } }: Host): number[] {
-  if (list === undefined) return hasAffinity ? doublingUpTo(cores) : [cores];
+  if (list === undefined) return hasAffinity ? usualCoreCounts(cores) : [cores];
   const counts = list.split(",").map((item) => (/^\s*\d+\s*$/.test(item) ? Number(item) : 0));
   if (counts.some((count) => count < 1 || count > cores)) {
     throw new UsageError(

@@ -20,7 +20,8 @@ export interface Memory {
 }
 
 export interface Allocation extends Memory {
-  spawn(listener: Listener): Child;
+  /** With a bundle, the processor starts from that and not from `entry`. */
+  spawn(listener: Listener, bundle?: Blob): Child;
   release(): void;
 }
 
@@ -42,20 +43,12 @@ export interface Child {
   stop(): Promise<void>;
 }
 
-/** A module's URL, and the JSON text of the argument for its default export. */
-export interface Call {
-  readonly module: string;
-  readonly json: string | undefined;
-}
-
 export interface Job {
   readonly procnum: number;
   readonly count: number;
-  /** Runs before the task is loaded. */
-  readonly setup: Call | undefined;
-  readonly task: Call;
-  /** The task prints nothing, which saves opening the streams in order to flush them. */
-  readonly isSilent: boolean;
+  /** The task's URL, and the JSON text of its argument. */
+  readonly task: string;
+  readonly json: string | undefined;
 }
 
 export type Reply =

@@ -13,7 +13,7 @@ export const INHERITED_FD = 3;
  * the run ends no file is left. The board comes first in it, then the caller's bytes.
  */
 export const processes: Backend = {
-  entry: Bun.fileURLToPath(new URL("./process-main.ts", import.meta.url)),
+  entry: `${import.meta.dir}/process-main.ts`,
 
   whyUnavailable(): string | null {
     try {
@@ -26,7 +26,7 @@ export const processes: Backend = {
 
   allocate(bytes: number): Allocation {
     const { fd, ...memory } = createMemory(bytes);
-    return { ...memory, spawn: (listener) => spawnProcess(fd, bytes, listener) };
+    return { ...memory, spawn: (...how) => spawnProcess(fd, bytes, ...how) };
   },
 };
 
@@ -68,19 +68,22 @@ export function mapMemory(fd: number, bytes: number): Memory & { unmap(): void }
   };
 }
 
-function spawnProcess(fd: number, bytes: number, listener: Listener): Child {
+function spawnProcess(fd: number, bytes: number, listener: Listener, bundle?: Blob): Child {
   // --no-orphans has the kernel kill the child when its parent dies, even by SIGKILL.
   const flags = ["--no-orphans", "--no-env-file"];
-  const child = Bun.spawn([process.execPath, ...flags, processes.entry, String(bytes)], {
-    stdio: ["ignore", "inherit", "inherit", fd],
-    // A compiled program would otherwise start itself again. process-main.ts takes this out.
-    env: { ...process.env, BUN_BE_BUN: "1" },
-    serialization: "json",
-    ipc: (message) => listener.onMessage(message),
-    onExit(_child, code, signal): void {
-      listener.onDeath(signal ? `was killed by ${signal}` : `exited with code ${code}`);
+  const child = Bun.spawn(
+    [process.execPath, ...flags, bundle ? "-" : processes.entry, String(bytes)],
+    {
+      stdio: [bundle ?? "ignore", "inherit", "inherit", fd],
+      // A compiled program would otherwise start itself again. process-main.ts takes this out.
+      env: { ...process.env, BUN_BE_BUN: "1" },
+      serialization: "json",
+      ipc: (message) => listener.onMessage(message),
+      onExit(_child, code, signal): void {
+        listener.onDeath(signal ? `was killed by ${signal}` : `exited with code ${code}`);
+      },
     },
-  });
+  );
   return {
     send(message): void {
       try {

@@ -1,5 +1,5 @@
-import type { BackendName } from "../api.d.ts";
-import type { Call, Job, Memory, Reply, Sleeper } from "./backend.ts";
+import type { BackendName, Region } from "../api.d.ts";
+import type { Job, Memory, Reply, Sleeper } from "./backend.ts";
 import { yieldToOthers } from "./backoff.ts";
 import { ASLEEP_ON, type Board, STARTED } from "./board.ts";
 import { messageOf } from "./check.ts";
@@ -7,8 +7,16 @@ import { endOutput } from "./output.ts";
 import { RealMachine } from "./real-machine.ts";
 import { attachRegion } from "./region.ts";
 
+type Task = (region: Region, args: unknown) => unknown;
+
 let procnum: number | undefined;
 let peers: Board = [];
+let bundledTask: Task | undefined;
+
+/** See bundle.ts. */
+export function setBundledTask(task: Task): void {
+  bundledTask = task;
+}
 
 export function myProcnum(): number {
   if (procnum !== undefined) return procnum;
@@ -34,13 +42,14 @@ export function serve(
     peers = memory.board;
     const machine = new RealMachine(memory, { procnum, ...sleeperFor(memory.board[procnum]) });
     const region = attachRegion(backend, memory.buffer, machine);
-    if (job.setup) await (await load(job.setup))();
-    const task = await load(job.task);
+    const task = bundledTask ?? (await load(job.task));
+    const args = job.json === undefined ? undefined : JSON.parse(job.json);
     reply({ kind: "ready" });
     await go.promise;
     lineUp(memory.board, job);
-    const json = resultAsJson(await task(region));
-    if (!job.isSilent) await endOutput();
+    const json = resultAsJson(await task(region, args));
+    // Opening the streams takes longer than all else, and a scenario prints nothing.
+    if (!bundledTask) await endOutput();
     reply({ kind: "returned", json });
   }
 
@@ -56,11 +65,10 @@ export function serve(
   return (message) => (message === "go" ? go.resolve() : void run(message).catch(fail));
 }
 
-async function load({ module, json }: Call): Promise<(...leading: unknown[]) => unknown> {
-  const { default: main } = await import(module);
-  if (typeof main !== "function") throw new TypeError(`${module} must export a default function`);
-  const args = json === undefined ? undefined : JSON.parse(json);
-  return (...leading) => main(...leading, args);
+async function load(url: string): Promise<Task> {
+  const { default: task } = await import(url);
+  if (typeof task !== "function") throw new TypeError(`${url} must export a default function`);
+  return task;
 }
 
 /** "go" reaches the processors one by one; a short task could end before the next one began. */

@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
-import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Region, RunOptions } from "../api.d.ts";
-import type { Allocation, Child, Job } from "./backend.ts";
+import type { Allocation, Child, Job, Listener } from "./backend.ts";
 import { PID } from "./board.ts";
 import { checkWhole, messageOf, show } from "./check.ts";
 import { N_PROC } from "./machine.ts";
@@ -23,19 +22,19 @@ export class ProcessorError extends Error {
 }
 
 export function runProcessors<T = unknown>(region: Region, options: RunOptions): Promise<T[]> {
-  return runForHarness(region, options, { setup: undefined, isSilent: false });
+  return runBundled(region, options, undefined);
 }
 
-/** `runProcessors`, with what only the harness may ask for. */
-export async function runForHarness<T>(
+/** `runProcessors`, from a bundle that has the task in it. */
+export async function runBundled<T>(
   region: Region,
   options: RunOptions,
-  extras: Pick<Job, "setup" | "isSilent">,
+  bundle: Blob | undefined,
 ): Promise<T[]> {
   const ownership = ownershipOf(region);
   const { count, task, args, signal } = options ?? {};
   checkWhole("count", count, 1, N_PROC);
-  const job = { count, ...extras, task: { module: taskUrl(task), json: argsAsJson(args) } };
+  const job = { count, task: taskUrl(task), json: argsAsJson(args) };
   if (!existsSync(BACKENDS[region.backend].entry)) {
     throw new Error(
       "semlab cannot be bundled, since each processor starts from a file of the package. " +
@@ -52,7 +51,7 @@ export async function runForHarness<T>(
   signal?.addEventListener("abort", abort);
   ownership.running = true;
   try {
-    Promise.try(launch<T>, memory, job, children, outcome).catch(outcome.reject);
+    Promise.try(launch<T>, memory, bundle, job, children, outcome).catch(outcome.reject);
     return await outcome.promise;
   } finally {
     signal?.removeEventListener("abort", abort);
@@ -67,6 +66,7 @@ export async function runForHarness<T>(
 /** Fills `children` and settles `outcome`. A processor that has returned stays until the end. */
 function launch<T>(
   memory: Allocation,
+  bundle: Blob | undefined,
   job: Omit<Job, "procnum">,
   children: Child[],
   outcome: PromiseWithResolvers<T[]>,
@@ -75,7 +75,7 @@ function launch<T>(
   let ready = 0;
 
   for (let procnum = 0; procnum < job.count; procnum++) {
-    const child = memory.spawn({
+    const listener: Listener = {
       onMessage(reply): void {
         if (reply?.kind === "threw") {
           const what = `threw: ${reply.message}`;
@@ -93,7 +93,8 @@ function launch<T>(
         Atomics.store(memory.board[procnum], PID, 0);
         outcome.reject(new ProcessorError(procnum, cause, false));
       },
-    });
+    };
+    const child = memory.spawn(listener, bundle);
     children.push(child);
     child.send({ ...job, procnum });
   }
@@ -103,9 +104,9 @@ function taskUrl(task: URL | string): string {
   if (!(task instanceof URL) && typeof task !== "string") {
     throw new TypeError(`task must be the URL or path of a module; got ${show(task)}`);
   }
-  const path = task instanceof URL || task.startsWith("file:") ? fileURLToPath(task) : task;
+  const path = task instanceof URL || task.startsWith("file:") ? Bun.fileURLToPath(task) : task;
   if (!existsSync(path)) throw new Error(`task must be a module that exists; got ${path}`);
-  return pathToFileURL(path).href;
+  return Bun.pathToFileURL(path).href;
 }
 
 function argsAsJson(args: unknown): string | undefined {

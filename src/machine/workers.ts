@@ -10,7 +10,7 @@ export interface Buffers {
 
 /** Each processor is a Worker, which sleeps in `Atomics.wait` on its own PENDING word. */
 export const workers: Backend = {
-  entry: Bun.fileURLToPath(new URL("./worker-main.ts", import.meta.url)),
+  entry: `${import.meta.dir}/worker-main.ts`,
   whyUnavailable: () => null,
 
   allocate(bytes: number): Allocation {
@@ -20,7 +20,7 @@ export const workers: Backend = {
     };
     return {
       ...workerMemory(buffers),
-      spawn: (listener) => spawnWorker(buffers, listener),
+      spawn: (...how) => spawnWorker(buffers, ...how),
       release() {}, // A SharedArrayBuffer is freed by the collector.
     };
   },
@@ -60,9 +60,10 @@ export function workerSleeper(row: Int32Array): Sleeper {
   };
 }
 
-function spawnWorker(buffers: Buffers, listener: Listener): Child {
+function spawnWorker(buffers: Buffers, listener: Listener, bundle?: Blob): Child {
+  const entry = bundle ? URL.createObjectURL(bundle) : workers.entry;
   // Unless told, a Worker gets the environment as it was when the program began.
-  const worker = new Worker(workers.entry, { env: { ...process.env } as Record<string, string> });
+  const worker = new Worker(entry, { env: { ...process.env } as Record<string, string> });
   // A channel of our own, since a task may do what it likes with the Worker's.
   const { port1: port, port2: theirs } = new MessageChannel();
   const closed = Promise.withResolvers<void>();
@@ -76,6 +77,7 @@ function spawnWorker(buffers: Buffers, listener: Listener): Child {
   return {
     send: (message) => port.postMessage(message),
     stop(): Promise<void> {
+      if (bundle) URL.revokeObjectURL(entry);
       port.close();
       worker.terminate();
       // One inside a native call ends only when that returns, and then runs no more code.

@@ -12,7 +12,7 @@ export const counter: ProgramType = {
     const cell = arena.ints(1);
     const total = procs * items;
     return {
-      intro: `${plural(procs, "processor")}, ${plural(items, "increment")} each`,
+      intro: () => `${plural(procs, "processor")}, ${plural(items, "increment")} each`,
       total,
       unit: "increments",
       role: () => "counter",

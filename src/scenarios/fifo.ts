@@ -68,7 +68,8 @@ function build(arena: Arena, sizes: Sizes, hasTides: boolean): Program {
   });
 
   return {
-    intro: `${plural(writers, "writer")}, ${plural(readers, "reader")}, ${plural(items, "word")} a writer, ${plural(capacity, "slot")}`,
+    intro: () =>
+      `${plural(writers, "writer")}, ${plural(readers, "reader")}, ${plural(items, "word")} a writer, ${plural(capacity, "slot")}`,
     total,
     unit: "words",
     role: (procnum) => (procnum < readers ? "reader" : `writer ${procnum - readers + 1}`),

@@ -12,7 +12,7 @@ export interface Failure {
 /** A test program. The launcher and every processor each build it, over the same memory. */
 export interface Program {
   /** One line on what is about to run. */
-  readonly intro: string;
+  intro(): string;
   /** The work in all, and what it is called. */
   readonly total: number;
   readonly unit: string;

@@ -1,8 +1,10 @@
+import { join } from "node:path";
 import type { BackendName, Region } from "../api.d.ts";
 import type { Breakage } from "../faults/patch.ts";
-import type { SourceFile } from "../faults/sources.ts";
+import { ROOT } from "../faults/sources.ts";
+import { bundle } from "../machine/bundle.ts";
 import { createRegion, ownershipOf } from "../machine/region.ts";
-import { ProcessorError, runForHarness } from "../machine/run.ts";
+import { ProcessorError, runBundled } from "../machine/run.ts";
 import { semStats } from "../sync/sem.ts";
 import { figure, plural } from "../text.ts";
 import { allowedCpus } from "./affinity.ts";
@@ -28,11 +30,17 @@ export interface ScenarioRun {
 
 /** After a first finding the run goes on this long, for a skipped word may yet turn up. */
 const GRACE_TICKS = 3;
+const TASK = join(import.meta.dir, "programs.ts");
 
 /** Resolves to the verdict. Rejects only if the harness itself fails. */
 export async function runScenario(run: ScenarioRun): Promise<ScenarioResult> {
   const { scenario, sizes, backend, breakage, log } = run;
   const patched = breakage && (await import("../faults/patch.ts")).patch(breakage);
+  const code = await bundle(
+    backend,
+    TASK,
+    patched ? { [join(ROOT, patched.path)]: patched.text } : {},
+  );
 
   using region = createRegion(BASE_BYTES + PROGRAMS[scenario].bytes(sizes), { backend });
   const arena = new Arena(region);
@@ -40,12 +48,12 @@ export async function runScenario(run: ScenarioRun): Promise<ScenarioResult> {
   program.init();
   const cpus = allowedCpus();
   log(
-    `${scenario} on ${backend}${cpus ? `, ${plural(cpus.length, "core")}` : ""}: ${program.intro}`,
+    `${scenario} on ${backend}${cpus ? `, ${plural(cpus.length, "core")}` : ""}: ${program.intro()}`,
   );
   if (breakage?.parts === "yield") log(`control: correct code with the yield of ${breakage.fault}`);
   else if (breakage) log(`broken on purpose: ${breakage.fault}`);
 
-  const { seconds, stopped } = await supervise({ ...run, region, arena, program, patched });
+  const { seconds, stopped } = await supervise({ ...run, region, arena, program, code });
   // Bad data explains a hang or a crash better than the reverse.
   const failure = program.failure(seconds !== null) ?? stopped;
 
@@ -88,11 +96,11 @@ interface Prepared extends ScenarioRun {
   readonly region: Region;
   readonly arena: Arena;
   readonly program: Program;
-  readonly patched: SourceFile | undefined;
+  readonly code: Blob;
 }
 
 async function supervise(run: Prepared): Promise<Ending> {
-  const { scenario, sizes, region, arena, program, patched, timeout } = run;
+  const { scenario, sizes, region, arena, program, timeout } = run;
   const board = ownershipOf(region).memory.board.slice(0, sizes.procs);
   const watchdog = new Watchdog({ board, status: arena.status, timeout });
   const stop = new AbortController();
@@ -120,11 +128,13 @@ async function supervise(run: Prepared): Promise<Ending> {
   }, TICK_MS);
 
   try {
-    const task = new URL("./programs.ts", import.meta.url);
-    const options = { count: sizes.procs, task, args: { scenario, sizes }, signal: stop.signal };
-    const module = new URL("../faults/install.ts", import.meta.url).href;
-    const setup = patched && { module, json: JSON.stringify(patched) };
-    const times = await runForHarness<number>(region, options, { setup, isSilent: true });
+    const options = {
+      count: sizes.procs,
+      task: TASK,
+      args: { scenario, sizes },
+      signal: stop.signal,
+    };
+    const times = await runBundled<number>(region, options, run.code);
     return { seconds: Math.max(...times), stopped: null };
   } catch (error) {
     if (error instanceof ProcessorError && !error.inSetup) {

@@ -92,7 +92,8 @@ export const semaphore: ProgramType = {
     }
 
     return {
-      intro: `${plural(producers, "producer")}, ${plural(consumers, "consumer")}, ${plural(capacity, "permit")}, ${plural(items, "round")} each`,
+      intro: () =>
+        `${plural(producers, "producer")}, ${plural(consumers, "consumer")}, ${plural(capacity, "permit")}, ${plural(items, "round")} each`,
       total,
       unit: "rounds",
       role: (procnum) => (procnum < producers ? "producer" : "consumer"),

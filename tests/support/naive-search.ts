@@ -1,12 +1,13 @@
 // A naive search to hold the explorer to. It keeps every processor's whole history, across calls,
 // and merges nothing. Its one concession: a processor that has just repeated a lap goes no further.
+
+import { install } from "../../src/explore/install.ts";
 import { call, Props } from "../../src/explore/model.ts";
 import { replay } from "../../src/explore/replay.ts";
 import { SimMachine } from "../../src/explore/sim-machine.ts";
 import { StateSet } from "../../src/explore/state-set.ts";
 import { effectOf, isSameStep, resultOf } from "../../src/explore/step.ts";
 import { World } from "../../src/explore/world.ts";
-import install from "../../src/faults/install.ts";
 
 const onSem = (count, programs) => (structs) => {
   const s = structs.sem("sem", count);

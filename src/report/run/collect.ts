@@ -9,11 +9,12 @@ import { messageOf } from "../../machine/check.ts";
 import { scenarioResult } from "../../scenarios/result.ts";
 import { plural } from "../../text.ts";
 import { namesIn } from "../../usage-error.ts";
-import type { Break, Results, Run } from "../results.ts";
+import type { Break, Group, Results, Run } from "../results.ts";
 import { ask } from "./child.ts";
 import type { Host } from "./host.ts";
 import { scrub, trimLog } from "./logs.ts";
 import { brokenRuns, controlRuns, correctRuns, type PlannedRun, type Setting } from "./plan.ts";
+import { type Demand, runSideBySide } from "./scheduler.ts";
 
 export type Measured = Pick<Results, "correct" | "breaks" | "explorer" | "timings">;
 export type Logs = Record<"scenarios" | "breaks" | "explorer", string>;
@@ -23,56 +24,100 @@ export interface Progress {
 }
 
 const explored = v.object({ models: v.array(modelResult), assumptions: v.array(v.string()) });
+const timed = v.object({ timings: v.array(timing) });
 
-/** Makes every measurement, one child process at a time so that none disturbs another. */
+export interface Job extends Demand {
+  readonly title: string;
+  /** Returns its log. Without CPUs it is not pinned. */
+  work(cpus: number[] | null): Promise<string>;
+  readonly log?: keyof Logs;
+  readonly run?: Run;
+}
+
+/** The explorer takes up to 1 GB, and longer than any run. */
+const EXPLORER_AS_PROCESSORS = 65;
+
+/** Makes every measurement, each in a child process. */
 export async function collect(
   setting: Setting,
-  host: Host,
+  { cpus }: Host,
   progress: Progress,
 ): Promise<{ measured: Measured; logs: Logs }> {
-  const quick = setting.quick ? ["--quick"] : [];
+  const { measured, jobs } = jobsFor(setting, progress.warn);
+  const written = new Map<Job, string>();
+  let started = 0;
+  const shared = await runSideBySide(jobs, cpus ?? [], async (job, own) => {
+    progress.step(++started, jobs.length, job.title);
+    written.set(job, await job.work(cpus && own));
+  });
+
   const logs: Logs = { scenarios: "", breaks: "", explorer: "" };
-  const steps: [title: string, work: () => Promise<void>][] = [];
-
-  /** Returns the list that the steps will fill. */
-  function schedule(planned: readonly PlannedRun[], logName: keyof Logs): Run[] {
-    const runs: Run[] = [];
-    for (const plan of planned) {
-      const title = `${plan.args.join(" ")} on ${plan.backend}, ${plural(plan.cores, "core")}`;
-      const work = async (): Promise<void> => {
-        const run = await runScenario(plan, host);
-        logs[logName] += `== ${title}\n${run.log}\n\n`;
-        runs.push({ ...run, log: trimLog(run.log) });
-      };
-      steps.push([title, work]);
-    }
-    return runs;
+  for (const job of jobs) {
+    if (job.log) logs[job.log] += `== ${job.title}\n${written.get(job)}\n\n`;
+    if (job.run) job.run.shared = shared.has(job);
   }
+  return { measured, logs };
+}
 
-  function scheduleExplorer(args: string[], keep: (found: Results["explorer"]) => void): void {
-    const title = ["explore", ...args].join(" ");
-    const work = async (): Promise<void> => {
-      const { value, error, log } = await ask(explored, ["explore", ...args]);
-      logs.explorer += `== ${title}\n${log}\n\n`;
-      keep({ models: [], assumptions: [], ...value, error });
+/** The jobs in the report's order, and the results that they will fill in. */
+export function jobsFor(
+  setting: Setting,
+  warn: Progress["warn"],
+): { measured: Measured; jobs: Job[] } {
+  const quick = setting.quick ? ["--quick"] : [];
+  const jobs: Job[] = [];
+
+  function addRun({ args, backend, ...demand }: PlannedRun, log: keyof Logs): Run {
+    const { cores } = demand;
+    const run: Run = {
+      args,
+      backend,
+      cores,
+      pinnedTo: null,
+      shared: false,
+      result: null,
+      error: null,
+      log: "",
     };
-    steps.push([title, work]);
+    const title = `${args.join(" ")} on ${backend}, ${plural(cores, "core")}`;
+    jobs.push({ ...demand, title, log, run, work: (cpus) => runScenario(run, cpus) });
+    return run;
   }
 
-  function scheduleBreak(name: FaultName): Break {
+  function addExplorer(
+    args: string[],
+    processors: number,
+    keep: (found: Results["explorer"]) => void,
+  ): void {
+    async function work(cpus: number[] | null): Promise<string> {
+      const { value, error, log } = await ask(explored, ["explore", ...args], cpus);
+      keep({ models: [], assumptions: [], ...value, error });
+      return log;
+    }
+    const title = ["explore", ...args].join(" ");
+    jobs.push({ title, log: "explorer", cores: 1, processors, isAlone: false, work });
+  }
+
+  function addBreak(name: FaultName): Break {
     const broken = describeBreak(name);
-    if (broken.misfit) progress.warn(broken.misfit);
+    if (broken.misfit) warn(broken.misfit);
     if (broken.misfit || broken.error) return broken;
-    broken.runs = schedule(brokenRuns(name, setting), "breaks");
-    broken.controls = schedule(controlRuns(name, setting), "breaks");
-    scheduleExplorer(["--break", name], ({ models, error }) => {
+    broken.runs = brokenRuns(name, setting).map((run) => addRun(run, "breaks"));
+    broken.controls = controlRuns(name, setting).map((run) => addRun(run, "breaks"));
+    addExplorer(["--break", name], 1, ({ models, error }) => {
       Object.assign(broken, { explored: models[0] ?? null, error });
     });
     return broken;
   }
 
-  const correct = (group: keyof Results["correct"]): Run[] =>
-    schedule(correctRuns(group, setting), "scenarios");
+  async function timePrimitives(): Promise<string> {
+    const { value, error, log } = await ask(timed, ["bench", "--timings", ...quick]);
+    measured.timings = { rows: value?.timings ?? [], error };
+    return log;
+  }
+
+  const correct = (group: Group): Run[] =>
+    correctRuns(group, setting).map((run) => addRun(run, "scenarios"));
   const measured: Measured = {
     correct: {
       counter: correct("counter"),
@@ -82,44 +127,31 @@ export async function collect(
       multi: correct("multi"),
       throughput: correct("throughput"),
     },
-    breaks: namesIn(FAULTS).map(scheduleBreak),
+    breaks: namesIn(FAULTS).map(addBreak),
     explorer: { models: [], assumptions: [], error: null },
     timings: { rows: [], error: null },
   };
-  scheduleExplorer(quick, (explorer) => Object.assign(measured, { explorer }));
-  const time = async (): Promise<void> => {
-    const { value, error } = await ask(v.object({ timings: v.array(timing) }), [
-      "bench",
-      "--timings",
-      ...quick,
-    ]);
-    measured.timings = { rows: value?.timings ?? [], error };
-  };
-  steps.push(["mitata timings", time]);
-
-  for (const [n, [title, work]] of steps.entries()) {
-    progress.step(n + 1, steps.length, title);
-    await work();
-  }
-  return { measured, logs };
+  addExplorer(quick, EXPLORER_AS_PROCESSORS, (explorer) => Object.assign(measured, { explorer }));
+  jobs.push({
+    title: "mitata timings",
+    cores: 1,
+    processors: 1,
+    isAlone: true,
+    work: timePrimitives,
+  });
+  return { measured, jobs };
 }
 
-async function runScenario({ args, backend, cores }: PlannedRun, host: Host): Promise<Run> {
-  const pinnedTo = host.cpus?.slice(0, cores) ?? null;
-  const { value, error, log } = await ask(
-    scenarioResult,
-    ["scenario", ...args, "--backend", backend],
-    pinnedTo,
-  );
-  const run = { args, backend, cores, pinnedTo, log };
+/** Fills in `run`, and returns its whole log. */
+async function runScenario(run: Run, pinnedTo: number[] | null): Promise<string> {
+  const command = ["scenario", ...run.args, "--backend", run.backend];
+  const { value, error, log } = await ask(scenarioResult, command, pinnedTo);
+  Object.assign(run, { pinnedTo, result: value, error, log: trimLog(log) });
   if (value && pinnedTo && !Bun.deepEquals(value.cpus, pinnedTo)) {
-    return {
-      ...run,
-      result: null,
-      error: `it was pinned to CPUs ${pinnedTo} but ran on ${value.cpus}`,
-    };
+    run.result = null;
+    run.error = `it was pinned to CPUs ${pinnedTo} but ran on ${value.cpus}`;
   }
-  return { ...run, result: value, error };
+  return log;
 }
 
 function describeBreak(name: FaultName): Break {

@@ -5,7 +5,7 @@ import type { Results } from "../results.ts";
 
 export interface Host {
   readonly machine: Results["machine"];
-  /** The CPUs that a child can be pinned to, or null where it cannot. */
+  /** The CPUs that a child can be pinned to, as many as a quota allows; or null where it cannot. */
   readonly cpus: number[] | null;
 }
 
@@ -19,7 +19,7 @@ export function describeHost(): Host {
     cores: availableParallelism(),
     hasAffinity: Boolean(canPin),
   };
-  return { machine, cpus: canPin ? allowed : null };
+  return { machine, cpus: canPin ? allowed.slice(0, machine.cores) : null };
 }
 
 export function gitUserName(): string | null {

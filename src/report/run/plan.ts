@@ -1,7 +1,15 @@
 // Which runs make up a report.
 import type { BackendName } from "../../api.d.ts";
 import { FAULTS, type Fault, type FaultName } from "../../faults/faults.ts";
+import { N_PROC } from "../../machine/machine.ts";
+import {
+  resolveSizes,
+  type ScenarioName,
+  SIZE_NAMES,
+  type Sizes,
+} from "../../scenarios/catalog.ts";
 import type { Group } from "../results.ts";
+import type { Demand } from "./scheduler.ts";
 
 export interface Setting {
   readonly quick: boolean;
@@ -10,10 +18,9 @@ export interface Setting {
   readonly backends: readonly BackendName[];
 }
 
-export interface PlannedRun {
+export interface PlannedRun extends Demand {
   readonly args: string[];
   readonly backend: BackendName;
-  readonly cores: number;
 }
 
 const FULL: Record<Group, string[]> = {
@@ -46,13 +53,16 @@ const RUNS_OF_A_BREAK = 3;
 export function correctRuns(group: Group, setting: Setting): PlannedRun[] {
   const runs = (setting.quick ? QUICK : FULL)[group].flatMap((line) => everywhere(line, setting));
   if (setting.quick && group === "acid") runs.push(everywhere(QUICK_CROWD, mostCores(setting))[0]);
-  return runs;
+  return runs.map((run) => ({ ...run, isAlone: group === "throughput" }));
 }
 
+/** Several times on the two smallest core counts, where a race is hardest to hit, and once on the rest. */
 export function brokenRuns(fault: FaultName, setting: Setting): PlannedRun[] {
   const line = `--break ${fault} --timeout 0.3`;
   if (setting.quick) return everywhere(line, mostCores(setting));
-  return everywhere(line, setting).flatMap((run) => Array(RUNS_OF_A_BREAK).fill(run));
+  return everywhere(line, setting).flatMap((run) =>
+    Array(setting.coreCounts.indexOf(run.cores) < 2 ? RUNS_OF_A_BREAK : 1).fill(run),
+  );
 }
 
 export function controlRuns(fault: FaultName, setting: Setting): PlannedRun[] {
@@ -62,15 +72,26 @@ export function controlRuns(fault: FaultName, setting: Setting): PlannedRun[] {
   return everywhere(line, setting.quick ? mostCores(setting) : setting);
 }
 
-/** 1, 2, 4 and so on, and then all. */
-export function doublingUpTo(cores: number): number[] {
-  const powers = Array.from({ length: Math.ceil(Math.log2(cores)) }, (_, n) => 2 ** n);
-  return [...powers, cores];
+/** 1, 2 and all, with a power of two between them if there is room. No run can use more than 64. */
+export function usualCoreCounts(available: number): number[] {
+  const all = Math.min(available, N_PROC);
+  const between = all < 8 ? [] : [2 ** Math.floor(Math.log2(2 * all) / 2)];
+  return [...new Set([1, Math.min(2, all), ...between, all])];
 }
 
 function everywhere(line: string, { coreCounts, backends }: Setting): PlannedRun[] {
   const args = line.split(" ");
-  return coreCounts.flatMap((cores) => backends.map((backend) => ({ args, backend, cores })));
+  const run = { args, processors: processorsOf(args), isAlone: false };
+  return coreCounts.flatMap((cores) => backends.map((backend) => ({ ...run, backend, cores })));
+}
+
+function processorsOf(args: readonly string[]): number {
+  const fault: Fault | undefined = args[0] === "--break" ? FAULTS[args[1] as FaultName] : undefined;
+  const sizes: Partial<Sizes> = { ...fault?.sizes };
+  for (const size of SIZE_NAMES) {
+    if (args.includes(`--${size}`)) sizes[size] = Number(args[args.indexOf(`--${size}`) + 1]);
+  }
+  return resolveSizes((fault?.scenario ?? args[0]) as ScenarioName, sizes).procs;
 }
 
 function mostCores(setting: Setting): Setting {

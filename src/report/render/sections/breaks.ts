@@ -5,7 +5,7 @@ import { isCaught, isExcused, passed, showedBreak } from "../../verdict.ts";
 import { type Block, code, fence, link, table, text } from "../markdown.ts";
 import { traceBlock } from "../trace.ts";
 import { HEADINGS } from "./headings.ts";
-import { BACKEND_TITLES, transcript } from "./runs.ts";
+import { BACKEND_TITLES, sharedMark, transcript } from "./runs.ts";
 
 export function breaksSection({ breaks, backends, coreCounts }: Results): Block[] {
   const tried = coreCounts.filter((cores) =>
@@ -87,6 +87,6 @@ function observed(broken: Break): string {
 
 function score(broken: Break, runs: readonly Run[]): string {
   return runs.length
-    ? `${runs.filter((run) => showedBreak(run, broken)).length}/${runs.length}`
+    ? `${runs.filter((run) => showedBreak(run, broken)).length}/${runs.length}${sharedMark(runs)}`
     : "not run";
 }

@@ -12,6 +12,7 @@ import {
 } from "../../verdict.ts";
 import { type Block, link, list, table, text } from "../markdown.ts";
 import { HEADINGS } from "./headings.ts";
+import { SHARED } from "./runs.ts";
 
 const PROBLEMS_SHOWN = 4;
 
@@ -101,12 +102,19 @@ function tally(runs: readonly Run[]): string {
   return good === runs.length && good > 0 ? counts : `**FAIL:** ${counts}`;
 }
 
-function conditions({ quick, machine, coreCounts, unavailable }: Results): string {
-  const cores = `${listed(coreCounts.map(String), "and")} ${coreCounts.at(-1) === 1 ? "core" : "cores"}`;
+function conditions(results: Results): string {
+  const { quick, machine, coreCounts, unavailable, breaks } = results;
+  const runs = [...correctRuns(results), ...breaks.flatMap((broken) => broken.runs)];
+  const cores = `${listed(coreCounts.map(String), "or")} ${coreCounts.at(-1) === 1 ? "core" : "cores"}`;
   return [
     machine.hasAffinity
-      ? `Each run is a child process, pinned to ${cores} in turn, that reads its own CPU affinity back.`
+      ? `Each run is a child process, pinned to ${cores}, that reads its own CPU affinity back.`
       : "This system offers no CPU affinity (taskset), so each run is a child process on all cores.",
+    ...(runs.some(({ shared }) => shared)
+      ? [
+          `A run marked ${SHARED} shared the machine with others, though not its CPUs; those under Speed ran alone.`,
+        ]
+      : []),
     ...(quick ? ["This is a quick report, with fewer and shorter runs."] : []),
     ...unavailable.map(
       ({ backend, reason }) => `The ${backend} back end did not run: ${text(reason)}.`,

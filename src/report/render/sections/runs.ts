@@ -11,6 +11,12 @@ export const BACKEND_TITLES: Record<BackendName, string> = {
   processes: "Processes",
 };
 
+export const SHARED = "†";
+
+export function sharedMark(runs: readonly Run[]): string {
+  return runs.some(({ shared }) => shared) ? ` ${SHARED}` : "";
+}
+
 export interface Columns {
   /** What sets one case apart from the next. */
   readonly sizes: Record<string, (sizes: ScenarioResult["sizes"]) => number>;
@@ -27,9 +33,10 @@ export function runsTable(
   const cell = (run: Run | undefined): string => {
     if (!run) return "not run";
     if (!run.result) return "**harness error**";
-    return passed(run)
+    const outcome = passed(run)
       ? columns.passed(run.result, run)
       : `**FAIL: ${text(`${run.result.symptom}`)}**`;
+    return outcome + sharedMark([run]);
   };
   const cases = Map.groupBy(runs, ({ args, cores }) => `${args} ${cores}`);
   const rows = [...cases.values()].map((same) => {

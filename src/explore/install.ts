@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { ROOT, type SourceFile } from "./sources.ts";
+import { ROOT, type SourceFile } from "../faults/sources.ts";
 
 /** Has this thread load `text` in place of the file. Must run before anything imports it. */
-export default function install({ path, text }: SourceFile): void {
+export function install({ path, text }: SourceFile): void {
   Bun.plugin({
     name: path,
     setup(build): void {
