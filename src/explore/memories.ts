@@ -3,6 +3,7 @@ import type { Value } from "./step.ts";
 import { Undecided } from "./subject.ts";
 
 const WIDTH = 16;
+const RECENT_BITS = 15;
 
 /**
  * Every content of memory met so far, each with a number; 0 is the initial one. A content is a row
@@ -19,6 +20,8 @@ export class Memories {
   private readonly initials: Value[] = [];
   private readonly positions: number[] = [];
   private changed = 0;
+  /** Recent writes, by a hash: the content before, the change, and the content after. */
+  private readonly recent = new Int32Array(3 << RECENT_BITS);
   private readonly row = new Int32Array(WIDTH);
 
   constructor(private readonly initialOf: (cell: number) => Value) {
@@ -38,12 +41,21 @@ export class Memories {
 
   /** The content that differs from `memory` in one cell, which has been read before. */
   write(memory: number, cell: number, value: Value): number {
-    const { contents, pages, row } = this;
+    const { contents, pages, row, recent } = this;
     const at = this.positionOf(cell);
-    pages.read(contents.get(memory, at >> 4), row)[at & 15] = this.numberOf(value, cell);
+    const number = this.numberOf(value, cell);
+    const change = 1 + number * WIDTH * WIDTH + at;
+    const slot =
+      3 * (Math.imul(memory ^ (change << 18) ^ change, 0x9e3779b1) >>> (32 - RECENT_BITS));
+    if (recent[slot] === memory && recent[slot + 1] === change) return recent[slot + 2];
+
+    pages.read(contents.get(memory, at >> 4), row)[at & 15] = number;
     const page = pages.add(row);
     contents.read(memory, row)[at >> 4] = page;
-    return contents.add(row);
+    recent[slot] = memory;
+    recent[slot + 1] = change;
+    recent[slot + 2] = contents.add(row);
+    return recent[slot + 2];
   }
 
   private positionOf(cell: number): number {
@@ -57,6 +69,6 @@ export class Memories {
 
   private numberOf(value: Value, cell: number): number {
     if (value === this.initials[cell]) return 0;
-    return this.numbers.getOrInsertComputed(value, () => this.values.push(value) - 1);
+    return this.numbers.get(value) ?? this.numbers.getOrInsert(value, this.values.push(value) - 1);
   }
 }

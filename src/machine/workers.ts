@@ -1,4 +1,4 @@
-import type { Allocation, Backend, Child, Listener, Memory, Sleeper } from "./backend.ts";
+import type { Allocation, Backend, Child, Listener, Memory, Reply, Sleeper } from "./backend.ts";
 import { BOARD_BYTES, boardIn, PENDING } from "./board.ts";
 
 const STOP_WAIT_MS = 1000;
@@ -67,7 +67,11 @@ function spawnWorker(buffers: Buffers, listener: Listener, bundle?: Blob): Child
   // A channel of our own, since a task may do what it likes with the Worker's.
   const { port1: port, port2: theirs } = new MessageChannel();
   const closed = Promise.withResolvers<void>();
-  port.onmessage = (event) => listener.onMessage(event.data);
+  let isIdle = false;
+  port.onmessage = ({ data }: MessageEvent<Reply>): void => {
+    isIdle = Boolean(bundle) && data.kind === "returned"; // a scenario leaves no timers behind
+    listener.onMessage(data);
+  };
   worker.addEventListener("error", (event) => listener.onDeath(`crashed: ${event.message}`));
   worker.addEventListener("close", (event) => {
     listener.onDeath(`exited with code ${(event as CloseEvent).code}`);
@@ -80,6 +84,8 @@ function spawnWorker(buffers: Buffers, listener: Listener, bundle?: Blob): Child
       if (bundle) URL.revokeObjectURL(entry);
       port.close();
       worker.terminate();
+      // Taking a Worker apart costs more than starting it, and an exit spares that.
+      if (isIdle) return Promise.resolve();
       // One inside a native call ends only when that returns, and then runs no more code.
       const giveUp = setTimeout(closed.resolve, STOP_WAIT_MS);
       return closed.promise.finally(() => clearTimeout(giveUp));
