@@ -3,17 +3,29 @@
 import type { BackendName } from "../api.d.ts";
 import { BACKENDS } from "./region.ts";
 
-/** A whole processor with `task` in it. `edited` has texts, by path, to use in place of files. */
-export async function bundle(
-  backend: BackendName,
-  task: string,
-  edited: Record<string, string>,
-): Promise<Blob> {
+export interface Bundling {
+  readonly backend: BackendName;
+  readonly task: string;
+  /** Texts, by path, to use in place of files. */
+  readonly edited: Record<string, string>;
+  /** Processors from this number on have too little to do for the JIT's last tier to pay. */
+  readonly firstBrief: number;
+}
+
+/** A whole processor, with the task in it. */
+export async function bundle({ backend, task, edited, firstBrief }: Bundling): Promise<Blob> {
   const root = `${import.meta.dir}/bundled-main.ts`;
   const [taskPath, main] = [task, BACKENDS[backend].entry].map((path) => JSON.stringify(path));
   const text = `import task from ${taskPath}; import ${main};
-    import { setBundledTask } from "./processor.ts"; setBundledTask(task);`;
+    import { noFTL } from "bun:jsc";
+    import { myProcnum, setBundledTask } from "./processor.ts";
+    setBundledTask((...args) => {
+      if (myProcnum() >= ${firstBrief}) for (const one of ALL_FUNCTIONS) noFTL(one);
+      return task(...args);
+    });`;
   const files = { ...edited, [root]: text };
   const { outputs } = await Bun.build({ entrypoints: [root], files, target: "bun" });
-  return new Blob([await outputs[0].text()], { type: "text/javascript" });
+  const code = await outputs[0].text();
+  const all = `var ALL_FUNCTIONS = [${code.match(/(?<=^function )[\w$]+/gm) ?? ""}];`;
+  return new Blob([code, all], { type: "text/javascript" });
 }

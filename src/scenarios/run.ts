@@ -30,17 +30,17 @@ export interface ScenarioRun {
 
 /** After a first finding the run goes on this long, for a skipped word may yet turn up. */
 const GRACE_TICKS = 3;
+/** Here, optimising each processor's code in full would take longer than the run. */
+const CROWD = { procs: 32, items: 100_000 };
 const TASK = join(import.meta.dir, "programs.ts");
 
 /** Resolves to the verdict. Rejects only if the harness itself fails. */
 export async function runScenario(run: ScenarioRun): Promise<ScenarioResult> {
   const { scenario, sizes, backend, breakage, log } = run;
   const patched = breakage && (await import("../faults/patch.ts")).patch(breakage);
-  const code = await bundle(
-    backend,
-    TASK,
-    patched ? { [join(ROOT, patched.path)]: patched.text } : {},
-  );
+  const edited = patched ? { [join(ROOT, patched.path)]: patched.text } : {};
+  const isCrowd = sizes.procs >= CROWD.procs && sizes.items <= CROWD.items;
+  const code = await bundle({ backend, task: TASK, edited, firstBrief: isCrowd ? 1 : sizes.procs });
 
   using region = createRegion(BASE_BYTES + PROGRAMS[scenario].bytes(sizes), { backend });
   const arena = new Arena(region);

@@ -3,7 +3,6 @@ import * as v from "valibot";
 import { ROOT } from "../../src/faults/sources.ts";
 import { ask } from "../../src/report/run/child.ts";
 import { scrub, trimLog } from "../../src/report/run/logs.ts";
-import { doublingUpTo } from "../../src/report/run/plan.ts";
 import { parseCpuList } from "../../src/scenarios/affinity.ts";
 
 setDefaultTimeout(60_000);
