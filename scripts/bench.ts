@@ -23,10 +23,12 @@ await command({
     }
 
     const { race } = await import("../src/bench/race.ts");
-    const { rounds, standings, skipped } = await race(quick, note);
+    const { rounds, standings, skipped, failed } = await race(quick, note);
     for (const { name, reason } of skipped) note(`skipped ${name}: ${reason}`);
+    for (const { name, round, reason } of failed)
+      note(`${name} failed in round ${round}: ${reason}`);
     if (json) {
-      printJson({ timings, rounds, standings, ratios: ratios(standings), skipped });
+      printJson({ timings, rounds, standings, ratios: ratios(standings), skipped, failed });
       return 0;
     }
     print(`\nMillions of words a second: median and range of ${plural(rounds, "round")}.\n`);

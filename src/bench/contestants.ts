@@ -106,7 +106,12 @@ function inC(build: string, define: string, millions: readonly number[]): Contes
         join(scratch, build),
       ];
       const { failed, stderr } = await execa("cc", flags, { reject: false, timeout: 60_000 });
-      return failed ? `it does not compile here: ${stderr.split("\n")[0]}` : null;
+      if (failed) return `it does not compile here: ${stderr.split("\n")[0]}`;
+      const trial = await execa(join(scratch, build), ["1", "1"], {
+        reject: false,
+        timeout: 60_000,
+      });
+      return trial.failed ? `it does not run here: ${trial.stderr.split("\n")[0]}` : null;
     },
     lap: ({ writers, each }, signal, scratch) =>
       lapOfProgram([join(scratch, build), `${writers}`, `${each}`], signal),
@@ -115,9 +120,13 @@ function inC(build: string, define: string, millions: readonly number[]): Contes
 
 /** A program that prints its words a second. */
 async function lapOfProgram([file, ...args]: string[], cancelSignal: AbortSignal): Promise<Lap> {
-  const { stdout } = await execa(file, args, { cancelSignal, killDescendants: true });
-  if (!(Number(stdout) > 0)) throw new Error(`${file} printed no rate: ${stdout}`);
-  return { wordsPerSecond: Number(stdout) };
+  const options = { cancelSignal, killDescendants: true, reject: false };
+  const { failed, stdout, stderr } = await execa(file, args, options);
+  cancelSignal.throwIfAborted();
+  if (!failed && Number(stdout) > 0) return { wordsPerSecond: Number(stdout) };
+  throw new Error(
+    /^\w*error: (.*)/im.exec(stderr)?.[1] ?? (stderr.split("\n")[0] || "it printed no rate"),
+  );
 }
 
 function unlessInstalled(name: string): string | null {

@@ -1,10 +1,11 @@
 // Run as a program, with the load as its argument, because the package keeps a global thread pool.
 // Its channels carry JSON, so the words are numbers. A spawned function can use no imports of ours.
-import { channel, move, shutdown, spawn } from "multithreading";
+import { channel, initRuntime, move, shutdown, spawn } from "multithreading";
 import type { Load } from "./stream.ts";
 
 const { warmUp, each }: Load = JSON.parse(process.argv[2]);
-const [tx, rx] = channel<number>(1024); // 4,096 would overflow its fixed 64 KiB buffer
+initRuntime({ maxWorkers: 2 }); // by default one for each core, and a pool of one deadlocks
+const [tx, rx] = channel<number>(4096, { size: 2 ** 20 });
 
 const writer = spawn(move(tx, warmUp + each), (sender, total) => {
   for (let n = 0; n < total; n++) sender.blockingSend(n);

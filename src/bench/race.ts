@@ -13,16 +13,29 @@ export interface Race {
   readonly rounds: number;
   readonly standings: Standing[];
   readonly skipped: { name: string; reason: string }[];
+  /** The laps of peers that went wrong. A standing is of the others. */
+  readonly failed: {
+    name: string;
+    writers: number;
+    batch: number;
+    round: number;
+    reason: string;
+  }[];
 }
 
 /** Runs every contestant once in each round, so that a noisy minute falls on all of them alike. */
-export async function race(isQuick: boolean, progress: (line: string) => void): Promise<Race> {
+export async function race(
+  isQuick: boolean,
+  progress: (line: string) => void,
+  contestants = CONTESTANTS,
+): Promise<Race> {
   const [rounds, scale] = isQuick ? [1, 0.1] : [5, 1];
   const entries: { contestant: Contestant; load: Load; laps: Lap[] }[] = [];
   const skipped: Race["skipped"] = [];
+  const failed: Race["failed"] = [];
   const scratch = await mkdtemp(join(tmpdir(), "semlab-bench-"));
   try {
-    for (const contestant of CONTESTANTS) {
+    for (const contestant of contestants) {
       const reason = await contestant.prepare(scratch);
       if (reason) skipped.push({ name: contestant.name, reason });
       for (const [writers, batch, millions] of reason ? [] : contestant.loads) {
@@ -42,7 +55,9 @@ export async function race(isQuick: boolean, progress: (line: string) => void): 
         try {
           laps.push(await contestant.lap(load, AbortSignal.timeout(LAP_LIMIT_MS), scratch));
         } catch (cause) {
-          throw new Error(`${title}: ${messageOf(cause)}`, { cause });
+          const [{ name }, { writers, batch }, reason] = [contestant, load, messageOf(cause)];
+          if (name.startsWith("semlab")) throw new Error(`${title}: ${reason}`, { cause });
+          failed.push({ name, writers, batch, round, reason });
         }
       }
     }
@@ -51,8 +66,11 @@ export async function race(isQuick: boolean, progress: (line: string) => void): 
   }
   return {
     rounds,
-    standings: entries.map((e) => standing(e.contestant.name, e.load, e.laps)),
+    standings: entries
+      .filter(({ laps }) => laps.length > 0)
+      .map((e) => standing(e.contestant.name, e.load, e.laps)),
     skipped,
+    failed,
   };
 }
 

@@ -72,7 +72,11 @@ function spawnWorker(buffers: Buffers, listener: Listener, bundle?: Blob): Child
     isIdle = Boolean(bundle) && data.kind === "returned"; // a scenario leaves no timers behind
     listener.onMessage(data);
   };
-  worker.addEventListener("error", (event) => listener.onDeath(`crashed: ${event.message}`));
+  worker.addEventListener("error", ({ error, message }) => {
+    // Under `bun test` a stray error comes here, as text that begins with a piece of the source.
+    const own = error?.message ?? /^\w*error: (.*)/im.exec(Bun.stripANSI(message))?.[1];
+    listener.onDeath(own ? `threw: ${own}` : `crashed: ${message}`);
+  });
   worker.addEventListener("close", (event) => {
     listener.onDeath(`exited with code ${(event as CloseEvent).code}`);
     closed.resolve();

@@ -1,5 +1,5 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
-import { myProcnum, runProcessors } from "../../src/index.ts";
+import { myProcnum, runProcessors, semAt } from "../../src/index.ts";
 import { isAlive } from "../support/commands.ts";
 import { backends, regionOn, run, until } from "../support/processors.ts";
 import { flagsOf } from "../support/tasks.ts";
@@ -32,6 +32,20 @@ describe.each(backends)("on %s", (backend) => {
     expect(await run(region, 1, "nothing")).toEqual([null]);
   });
 
+  test("shared memory in args is refused, since it would arrive as a copy", async () => {
+    using region = regionOn(backend);
+    using other = regionOn(backend);
+    const views = [new Int32Array(region.buffer), Buffer.from(region.buffer)];
+    for (const value of [other, semAt(region), new SharedArrayBuffer(8), ...views])
+      await expect(run(region, 1, "echo", { value })).rejects.toThrow("it holds shared memory");
+  });
+
+  test("a task's module cannot hang the start by taking over the messages", async () => {
+    using region = regionOn(backend);
+    const task = new URL("../fixtures/meddling-task.ts", import.meta.url);
+    expect(await runProcessors(region, { count: 2, task })).toEqual(["ran", "ran"]);
+  });
+
   test("a task that is no function, or returns no JSON, is named", async () => {
     using region = regionOn(backend);
     const task = new URL("../../src/text.ts", import.meta.url);
@@ -45,6 +59,8 @@ describe.each(backends)("on %s", (backend) => {
 
   test.each([
     ["throw", "threw: out of luck"],
+    ["rejection", "threw: left unhandled"],
+    ["timer", "threw: out of luck"],
     ["exit", "exited with code 3"],
     ...(backend === "processes" ? [["kill", "was killed by SIGKILL"]] : []),
   ])("a processor that dies by %s holding a lock ends the run", async (how, cause) => {

@@ -3,7 +3,6 @@ import * as v from "valibot";
 import { ROOT } from "../../src/faults/sources.ts";
 import { ask } from "../../src/report/run/child.ts";
 import { scrub, trimLog } from "../../src/report/run/logs.ts";
-import { parseCpuList } from "../../src/scenarios/affinity.ts";
 
 setDefaultTimeout(60_000);
 
@@ -32,9 +31,4 @@ test("a child without an answer is a harness error that gives its cause", async 
     value: null,
     error: expect.stringContaining("nonesuch"),
   });
-});
-
-test("core counts double, and end with all", () => {
-  expect([1, 2, 6, 8].map(doublingUpTo)).toEqual([[1], [1, 2], [1, 2, 4, 6], [1, 2, 4, 8]]);
-  expect(parseCpuList("0-2,5")).toEqual([0, 1, 2, 5]);
 });

@@ -1,5 +1,9 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
 import { parseNumber } from "../../scripts/cli.ts";
+import { whyTooOld } from "../../src/bun-version.ts";
 import { root, semlab, semlabJson } from "../support/commands.ts";
 
 setDefaultTimeout(60_000);
@@ -32,6 +36,8 @@ test.concurrent.each([
   ["report --cores 1,9999", "--cores must be"],
   ["report --from gone.json", "no such file"],
   ["report --from gone.json --quick", "takes no --quick"],
+  ["verify", "name a folder"],
+  ["verify nonesuch", "there is no folder"],
   ["bench --quick=yes", "takes no value"],
 ])("`%s` exits 2 and says what is allowed", async (line, message) => {
   const { exitCode, stdout, stderr } = await semlab(line);
@@ -39,12 +45,53 @@ test.concurrent.each([
   expect([exitCode, stdout]).toEqual([2, ""]);
 });
 
-test.concurrent.each(["report", "scenario", "explore", "bench"])("%s has --help", async (name) => {
-  expect(await semlab(`${name} --help`)).toMatchObject({
-    exitCode: 0,
-    stdout: expect.stringContaining("--json"),
-  });
+test.concurrent.each(["report", "scenario", "explore", "bench", "verify"])(
+  "%s has --help",
+  async (name) => {
+    expect(await semlab(`${name} --help`)).toMatchObject({
+      exitCode: 0,
+      stdout: expect.stringContaining("--json"),
+    });
+  },
+);
+
+test.if(existsSync("/dev/full"))(
+  "lost output is an error, unless the reader has left",
+  async () => {
+    const line = "scenario counter --items 1 --json";
+    const full = await execa(
+      "sh",
+      ["-c", `"$0" scripts/semlab.ts ${line} >/dev/full`, process.execPath],
+      { cwd: root, reject: false },
+    );
+    expect(full).toMatchObject({
+      exitCode: 70,
+      stderr: expect.stringContaining("its output was lost: ENOSPC"),
+    });
+    const command = semlab(line);
+    command.stdout.destroy();
+    expect((await command).exitCode).toBe(0);
+  },
+);
+
+test("an old Bun is told what is needed, and how to get it", () => {
+  expect(whyTooOld("1.3.14")).toMatch(/needs Bun 1\.4\.5 .* this is Bun 1\.3\.14.*bun upgrade/);
+  expect(["1.4.5", "1.4.5-canary.1", "1.10.0", "2.0.0"].map(whyTooOld)).toEqual([
+    null,
+    null,
+    null,
+    null,
+  ]);
 });
+
+test.each(["report", "scenario", "explore", "bench", "verify"])(
+  "%s looks at Bun's version first",
+  (name) => {
+    expect(readFileSync(join(root, `scripts/${name}.ts`), "utf8")).toMatch(
+      /^import ["']\.\/require-bun/,
+    );
+  },
+);
 
 test("where processes cannot run, asking for them says why", async () => {
   const env = { BUN_OPTIONS: "--preload ./tests/support/other-cpu.ts" };

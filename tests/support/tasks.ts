@@ -14,6 +14,14 @@ const DEATHS = {
   throw() {
     throw new Error("out of luck");
   },
+  rejection() {
+    Promise.reject(new Error("left unhandled"));
+    return new Promise(() => {});
+  },
+  timer() {
+    setTimeout(DEATHS.throw);
+    return new Promise(() => {});
+  },
   exit: () => process.exit(3),
   kill: () => process.kill(process.pid, "SIGKILL"),
 };
@@ -48,7 +56,7 @@ const TASKS = {
     Atomics.store(flags, 0, 1);
     spinUntil(() => Atomics.load(flags, 0) === 2 && lib.semStats(sem).sleeps);
     Atomics.store(flags, 0, 3);
-    if (how) DEATHS[how]();
+    if (how) return DEATHS[how]();
     for (;;);
   },
 

@@ -24,26 +24,30 @@ export async function runSideBySide<Job extends Demand>(
         Number(a.isAlone) - Number(b.isAlone) || b.cores - a.cores || b.processors - a.processors,
     ),
   );
-  const running = new Map<Job, { cpus: number[]; done: Promise<unknown> }>();
+  const running = new Map<Job, Promise<void>>();
   const shared = new Set<Job>();
+  const free = [...cpus];
 
   function startIfItFits(job: Job): void {
-    const company = [job, ...running.keys()];
-    const taken = [...running.values()].flatMap((other) => other.cpus);
-    const own = cpus.filter((cpu) => !taken.includes(cpu)).slice(0, job.cores);
     if (running.size > 0) {
+      if (job.cores > free.length) return;
+      const company = [job, ...running.keys()];
       const processors = company.reduce((sum, one) => sum + one.processors, 0);
-      if (own.length < job.cores || processors > MOST_PROCESSORS) return;
-      if (company.some(({ isAlone }) => isAlone)) return;
+      if (processors > MOST_PROCESSORS || company.some(({ isAlone }) => isAlone)) return;
       for (const one of company) shared.add(one);
     }
+    const own = free.sort((a, b) => a - b).splice(0, job.cores);
+    const finish = (): void => {
+      running.delete(job);
+      free.push(...own);
+    };
     waiting.delete(job);
-    running.set(job, { cpus: own, done: run(job, own).then(() => running.delete(job)) });
+    running.set(job, run(job, own).then(finish));
   }
 
   while (waiting.size + running.size > 0) {
     waiting.forEach(startIfItFits);
-    await Promise.race([...running.values()].map(({ done }) => done));
+    await Promise.race(running.values());
   }
   return shared;
 }
