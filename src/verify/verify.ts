@@ -15,7 +15,7 @@ import { type Finding, findingAt, Inconclusive, type Solution, TRY_ADAPTER } fro
 import { obstacleTo } from "./run/conventions.ts";
 import { NULL_POINTER } from "./run/mishaps.ts";
 
-const ACID_SECONDS = { full: 1, quick: 0.1 };
+const ACID_SECONDS = { full: 1, quick: 0.05 };
 const FOLDER_SECONDS = 180;
 
 export interface Options {

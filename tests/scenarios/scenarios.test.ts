@@ -21,7 +21,7 @@ async function scenario(backend, name, given) {
 }
 
 describe.each(backends)("on %s", (backend) => {
-  test.each([
+  test.concurrent.each([
     ["counter", { procs: 3, items: 100_000 }, { counted: 300_000 }],
     [
       "semaphore",
@@ -42,7 +42,7 @@ describe.each(backends)("on %s", (backend) => {
     });
   });
 
-  test("with several readers too the buffer fills and drains", async () => {
+  test.concurrent("with several readers too the buffer fills and drains", async () => {
     const result = await scenario(backend, "fifo-multi", {
       writers: 3,
       readers: 3,

@@ -3,24 +3,27 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
-import { root, scratchFolder, semlab } from "../support/commands.ts";
+import { root, scratchFolder, semlab, slow } from "../support/commands.ts";
 
 setDefaultTimeout(200_000);
 
 const env = { BUN_OPTIONS: "--preload ./tests/support/macos.ts", PATH: "", CC: "" };
 
-test("the quick report runs on Workers alone, and says what it left out", async () => {
-  using out = scratchFolder();
-  const { stdout } = await semlab(["report", "--quick", "--json", "--out", out.path], {
-    env,
-    cwd: root,
-  });
-  expect(JSON.parse(stdout)).toMatchObject({ verdict: "pass", problems: [] });
-  const report = readFileSync(join(out.path, "report.md"), "utf8");
-  expect(report).toContain("This system offers no CPU affinity");
-  expect(report).toMatch(/The processes back end did not run: it needs Linux .* this is darwin/);
-  expect(report).not.toMatch(/On \*\*processes|taskset -c|\*\*Author|†/);
-});
+test.skipIf(slow)(
+  `the quick report runs on Workers alone, and says what it left out${slow}`,
+  async () => {
+    using out = scratchFolder();
+    const { stdout } = await semlab(["report", "--quick", "--json", "--out", out.path], {
+      env,
+      cwd: root,
+    });
+    expect(JSON.parse(stdout)).toMatchObject({ verdict: "pass", problems: [] });
+    const report = readFileSync(join(out.path, "report.md"), "utf8");
+    expect(report).toContain("This system offers no CPU affinity");
+    expect(report).toMatch(/The processes back end did not run: it needs Linux .* this is darwin/);
+    expect(report).not.toMatch(/On \*\*processes|taskset -c|\*\*Author|†/);
+  },
+);
 
 test("the tests that need Linux or a compiler skip, with the reason", async () => {
   const files = ["tests/verify", "tests/machine/orphans", "tests/bench", "tests/readme"];

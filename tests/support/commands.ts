@@ -5,6 +5,9 @@ import { execa } from "execa";
 
 export const root = join(import.meta.dir, "../..");
 
+/** For the title of a slow test, which runs only where it is asked for, as CI does. */
+export const slow = process.env.SLOW_TESTS ? "" : " (skipped: set SLOW_TESTS=1)";
+
 /** Starts `semlab` with these words; a single string is split at its spaces. */
 export function semlab(words, options = {}) {
   const args = typeof words === "string" ? words.split(" ") : words;

@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, parsePatch } from "diff";
 import { readFolder } from "../../src/verify/build/folder.ts";
-import { skipped, verifyAll } from "./solutions.ts";
+import { slow } from "../support/commands.ts";
+import { changed, SEM, skipped, verifyAll } from "./solutions.ts";
 
 const SAMPLES = join(import.meta.dir, "samples");
 const CORRECT = ["textbook", "own-handler", "condvar"];
@@ -24,7 +25,7 @@ function sample(name) {
   return { ...files, [path.join("/")]: applyPatch(files[path.join("/")], patch) };
 }
 
-describe.skipIf(skipped)(`the samples${skipped}`, () => {
+describe.skipIf(skipped || slow)(`the samples${skipped || slow}`, () => {
   const names = [...CORRECT, ...BUGS.map(([name]) => name)];
   let results = [];
   beforeAll(async () => {
@@ -50,9 +51,8 @@ const noClang = skipped || (Bun.which("clang") ? "" : " (skipped: there is no cl
 test.skipIf(noClang)(
   `with clang too, a lost update fails and correct code passes${noClang}`,
   async () => {
-    const results = await verifyAll(["try-without-lock", "condvar"].map(sample), {
-      CC: "clang",
-    });
+    const unlocked = changed(SEM, { "lock.c": [["while (tas(l)) {}", "while (*l || (*l)++) {}"]] });
+    const results = await verifyAll([unlocked, SEM], { CC: "clang" });
     expect(results.map(({ verdict }) => verdict)).toEqual(["fail", "pass"]);
   },
   200_000,

@@ -113,12 +113,12 @@ const pidTable = changed(SEM, {
 });
 
 const headersAlone = {
-  "sem.h": SEM["sem.h"] + SEM["lock.c"] + SEM["sem.c"].replace('#include "sem.h"', ""),
-  "main.c": SEM["main.c"],
+  "sem.h": renamed["sem.h"] + renamed["lock.c"] + renamed["sem.c"].replace('#include "sem.h"', ""),
+  "main.c": renamed["main.c"],
   "fifo.c": "",
 };
 
-const included = changed(SEM, {
+const included = changed(pidTable, {
   "sem.c": [['#include "sem.h"\n', '#include "first.h"\n#include "sem.h"\n#include "lock.c"\n']],
   "first.h": "typedef int counter;\n",
   "sem.h": [
@@ -184,7 +184,7 @@ const copying = changed(SEM, {
   ],
 });
 
-const counting = changed(SEM, {
+const counting = changed(oneShot, {
   "sem.h": [["int count; pid", "int count, naps; pid"]],
   "sem.c": [["    sigsuspend(&old);", "    s->naps++;\n    sigsuspend(&old);"]],
 });
@@ -215,18 +215,22 @@ const SHAPES = [
   ["a header defines globals", flagged, "model sem-handoff"],
   ["the wait installs the handler", numberAsParameter, "model sem-consumers"],
   ["the processor's number is a parameter", numberAsParameter, "run semaphore 12 processes"],
-  ["an untagged sem_t, and other function names", renamed, "Sem_init, Sem_wait, Sem_inc, Sem_try"],
+  [
+    "an untagged sem_t, and other function names",
+    headersAlone,
+    "Sem_init, Sem_wait, Sem_inc, Sem_try",
+  ],
   [
     "my_procnum has another name, and no file defines it",
-    renamed,
+    headersAlone,
     "seat is the processor's number",
   ],
-  ["the library calls mmap, and so does main for the struct", pidTable, "model sem-try"],
-  ["main maps and fills a table of pids", pidTable, "pids holds the pid of each processor"],
+  ["the library calls mmap, and so does main for the struct", included, "model sem-try"],
+  ["main maps and fills a table of pids", included, "pids holds the pid of each processor"],
   ["all code is in headers, beside an empty fifo.c", headersAlone, "semaphore in sem.h"],
   ["a header goes only after another, and not twice", included, "semaphore in sem.c"],
   ["a .c file is included, and declarations are implicit", included, "spin lock in lock.c"],
-  ["_POSIX_SOURCE makes signal one-shot", oneShot, "model sem-handoff"],
+  ["_POSIX_SOURCE makes signal one-shot", counting, "model sem-handoff"],
   ["a struct is copied and cleared, with unaligned fields", copying, "model sem-mutex"],
   ["a statistic is counted outside the lock", counting, "model sem-four"],
   ["an adapter does the set-up and gives a name", adapted, "semlab_sem_wait"],

@@ -188,7 +188,7 @@ export function writeFolder(folder, files) {
   return folder;
 }
 
-/** What `verify --quick` says of each. Two commands share the work, since much of it is waiting. */
+/** What `verify --quick` says of each. Two commands share the work. */
 export async function verifyAll(solutions, env = {}) {
   using scratch = scratchFolder();
   const paths = solutions.map((files, n) => writeFolder(join(scratch.path, `${n}`), files));

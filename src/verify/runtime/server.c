@@ -8,7 +8,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-enum { SOCKET = 3, MOST_STACK = 1 << 16, WIPED = 1024, MAIN_DEPTH = 2 << 20, CPU_SECONDS = 2 };
+enum { SOCKET = 3, MOST_STACK = 1 << 16, WIPED = 1024, MAIN_DEPTH = 2 << 20, CPU_SECONDS = 1 };
 
 static struct {
   word length, mode, procnum, function, args[4], changes, results;
@@ -93,7 +93,7 @@ static __attribute__((noinline)) void serve(void) {
   // Others may go on pointing at main's locals, so it runs where no later call will.
   char *gap = __builtin_alloca(mode == MAIN ? MAIN_DEPTH : 16);
   __asm__ volatile("" : : "r"(gap) : "memory");
-  set_timers(CPU_SECONDS);
+  set_timers(mode == MAIN ? 2 * CPU_SECONDS : CPU_SECONDS);
   wipe_stack(mode == STEPS ? 8 * WIPED : 64 * WIPED);
   call();
 }
