@@ -84,6 +84,14 @@ export class Props {
     return { label: "stray", run: () => void this.machine.step("wake", -1 - procnum) };
   }
 
+  /** A call that returns once a processor is asleep. */
+  untilAsleep(procnum: number): Call {
+    return {
+      label: `untilAsleep(P${procnum})`,
+      run: () => void this.machine.step("watch", -1 - procnum),
+    };
+  }
+
   /** A call that makes a processor's time limit run out. */
   timeIsUp(procnum: number): Call {
     return { label: "clock", run: () => void this.machine.step("expire", -1 - procnum) };

@@ -165,6 +165,16 @@ export const MODELS: Record<string, Model> = {
     uses: FIFO,
     build: (structs) => sendWords(structs, 2, [2], [1, 1]),
   },
+  "fifo-sleeps": {
+    summary: "a reader with nothing to read goes to sleep, for a word and for a batch",
+    uses: [...BATCHES, "strays"],
+    build(structs, props) {
+      const fifo = structs.fifo(1);
+      const reader = [call(fifo.read), call(readMany, fifo, 1)];
+      const writer = [1n, 2n].flatMap((word) => [props.untilAsleep(0), call(fifo.write, word)]);
+      return { processors: [reader, writer], ...delivery(fifo, [[1n, 2n]]) };
+    },
+  },
   "fifo-batch": {
     summary: "a word and a batch of 3 go round 2 slots; the reader takes them both ways",
     uses: BATCHES,
@@ -185,6 +195,19 @@ export const MODELS: Record<string, Model> = {
       return {
         processors: [...writers, [call(readMany, fifo, 3)]],
         ...delivery(fifo, [[1n, 2n], [3n]]),
+      };
+    },
+  },
+  "fifo-batch-2r": {
+    summary: "2 readers race for a batch of 3 in 2 slots",
+    uses: BATCHES,
+    isLarge: true,
+    build(structs) {
+      const fifo = structs.fifo(2);
+      const readers = [[call(readMany, fifo, 2)], [call(readMany, fifo, 1)]];
+      return {
+        processors: [[call(fifo.writeMany, BigUint64Array.of(1n, 2n, 3n))], ...readers],
+        ...delivery(fifo, [[1n, 2n, 3n]]),
       };
     },
   },

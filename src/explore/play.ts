@@ -71,6 +71,7 @@ function fateOf(world: World, state: State, procnum: number): Fate[] {
   }
   const { kind, cell } = place.step as Step;
   const isStuck = !world.move(ahead, procnum, ahead.slice());
+  if (kind === "watch") return [{ place, text: "waits for ever" }];
   if (kind === "resume" && isStuck) return [{ place, text: "sleeps for ever" }];
   if (isStuck || (kind === "exchange" && world.read(ahead, cell))) {
     return [{ place, text: `spins for ever on ${world.label(cell).name}` }];

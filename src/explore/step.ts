@@ -34,6 +34,7 @@ const EFFECTS = {
   resume: (old, causes) => (old & causes ? old & ~(ASLEEP | PENDING) : null),
   expire: (old) => old | TIME_IS_UP,
   clock: (old) => old,
+  watch: (old) => ((old & (ASLEEP | PENDING)) === ASLEEP ? old : null),
 
   // C keeps its mask to itself. A signal stays until the process takes it and runs its handler.
   signal: (old) => old | PENDING,

@@ -31,7 +31,7 @@ export interface FifoOperations {
   readMany(into: BigUint64Array): number;
 }
 
-/** What a model may need: an operation, stray wake-ups, processors up to 63, or any capacity. */
+/** What a model may need: an operation, wake-ups that it can send and see, processors up to 63, or any capacity. */
 export type Feature =
   | keyof (LockOperations & SemOperations & CvOperations & Omit<FifoOperations, "holds">)
   | "strays"

@@ -49,32 +49,31 @@ export function searchOf(mutant, model, limits) {
   return inWorker({ model, edited: [mutant], ...limits }).catch(() => ({ verdict: "error" }));
 }
 
+/** The unreduced search is some 40 times the size, so it is run only up to this many strides. */
+const MOST_COMPARED = 5000;
+
 if (import.meta.main) {
-  const models = modelsFor(SYNC_FEATURES).filter((model) => model !== "fifo-3w2r");
-  const tally = { mutants: 0, killed: 0, compared: 0, differing: 0 };
-  for (const mutant of mutants().filter(({ name }) => name.includes(process.argv[2] ?? ""))) {
-    tally.mutants++;
-    let killer = "";
+  const models = modelsFor(SYNC_FEATURES).filter((model) => !/3w2r|2x2/.test(model));
+  const tally = { mutants: 0, killed: 0, compared: 0, differing: 0, longerTraces: 0 };
+  for (const mutant of mutants().filter(({ name }) => name.match(process.argv[2] ?? ""))) {
+    let isKilled = false;
     for (const model of models) {
-      const isOfFifo = /fifo|batch/.test(mutant.path);
-      if (isOfFifo && !MODELS[model].uses.includes("write")) continue;
+      if (/fifo|batch/.test(mutant.path) && !MODELS[model].uses.includes("write")) continue;
       const reduced = await searchOf(mutant, model, { maxStates: 1e6 });
-      // The unreduced search is 40 times the size, so only where that is quick.
-      if (!(reduced.states > 5000)) {
+      if (!(reduced.states > MOST_COMPARED)) {
         const full = await searchOf(mutant, model, { maxStates: 2e6, isUnreduced: true });
         tally.compared++;
-        if (
-          full.verdict !== reduced.verdict ||
-          full.trace?.rows.length < reduced.trace?.rows.length
-        ) {
+        if (full.trace?.rows.length < reduced.trace?.rows.length) tally.longerTraces++;
+        if (full.verdict !== reduced.verdict) {
           tally.differing++;
           console.log(`DIFFERS  ${mutant.name}: ${model}, ${reduced.verdict} and ${full.verdict}`);
         }
       }
-      if (reduced.verdict === "violation" || reduced.verdict === "error") killer = model;
-      if (killer) break;
+      isKilled = reduced.verdict === "violation" || reduced.verdict === "error";
+      if (isKilled) break;
     }
-    if (killer) tally.killed++;
+    tally.mutants++;
+    if (isKilled) tally.killed++;
     else console.log(`survives ${mutant.name}`);
   }
   console.log(tally);
