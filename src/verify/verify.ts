@@ -147,16 +147,19 @@ async function examine(
 
 /** A bug that has been found stands, whatever else could not be checked. */
 function undecided(solution: Solution, error: unknown): void {
-  let [message, site] = [
-    `The harness failed: ${messageOf(error)}. Please report this.`,
-    undefined as Inconclusive["site"],
-  ];
-  if (error instanceof Inconclusive) [message, site] = [error.message, error.site];
-  if (error instanceof DOMException)
-    message = `It took over ${FOLDER_SECONDS} s, which is the limit. Try --quick, or an idle machine.`;
+  const { message, site } = asInconclusive(error);
   if (solution.verdict === "fail")
     solution.assumed.push(`nothing of this, which is unchecked: ${message}`);
   else if (!solution.findings.some((finding) => finding.message === message))
     solution.findings.push(findingAt(site, message));
   if (solution.verdict === "pass") solution.verdict = "inconclusive";
+}
+
+function asInconclusive(error: unknown): Inconclusive {
+  if (error instanceof Inconclusive) return error;
+  if (error instanceof DOMException)
+    return new Inconclusive(
+      `It took over ${FOLDER_SECONDS} s, which is the limit. Try --quick, or an idle machine.`,
+    );
+  return new Inconclusive(`The harness failed: ${messageOf(error)}. Please report this.`);
 }

@@ -2,9 +2,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Inconclusive, TRY_ADAPTER } from "../result.ts";
+import { findMainRun, type MainRun } from "../run/main.ts";
 import type { Program } from "../run/program.ts";
 import { Session } from "../run/session.ts";
-import { findMainRun, type MainRun, planSetUp, type SetUp } from "../run/set-up.ts";
+import { planSetUp, type SetUp } from "../run/set-up.ts";
 import { addProviders, type Choice, choose, mainsFor } from "./choose.ts";
 import type { Sources } from "./folder.ts";
 import { link } from "./link.ts";

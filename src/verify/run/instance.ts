@@ -4,11 +4,12 @@ import { SIGUSR1 } from "../../machine/libc.ts";
 import type { CFunction } from "../build/debug-info.ts";
 import type { LayerName } from "../build/names.ts";
 import { argumentsFor, obstacleTo, structOf } from "./conventions.ts";
+import { runMain } from "./main.ts";
 import { isShared, type Member, MemoryMap } from "./memory-map.ts";
 import { mishapOf } from "./mishaps.ts";
 import type { Program } from "./program.ts";
 import { FIRST_PID, type Request, ROLES, Session } from "./session.ts";
-import { runMain, type SetUp } from "./set-up.ts";
+import type { SetUp } from "./set-up.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
 const EXTRA_BYTES = 2 ** 16;
