@@ -21,6 +21,8 @@ export interface Plan {
   readonly afterwards?: readonly Call[];
   /** The numbers that the processors have in the code's eyes, if not 0, 1, 2 and so on. */
   readonly numbers?: readonly number[];
+  /** A waiter tries a second time before it sleeps. */
+  readonly lingers?: boolean;
   /** Says what is wrong with the values returned so far. Later ones must not put it right. */
   check?(returned: Returned): string | undefined;
   /** The same, once all have finished. */

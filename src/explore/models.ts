@@ -10,7 +10,7 @@ export const SYNC_FEATURES: ReadonlySet<Feature> = new Set<Feature>([
     "read",
     "writeMany",
     "readMany",
-    "strays",
+    "wake-ups",
     "high numbers",
     "any capacity",
   ] as const),
@@ -56,6 +56,14 @@ export const MODELS: Record<string, Model> = {
       };
     },
   },
+  "sem-plenty": {
+    summary: "2 processors wait once each on 4 permits",
+    uses: ["wait"],
+    build(structs, props) {
+      const s = structs.sem("sem", 4);
+      return { processors: [[call(s.wait)], [call(s.wait)]], ...permitsLeft(s, props, 2) };
+    },
+  },
   "sem-handoff": {
     summary: "1 processor waits twice, 1 posts twice",
     uses: PV,
@@ -94,9 +102,18 @@ export const MODELS: Record<string, Model> = {
       numbers: [31, 32, 63],
     }),
   },
+  "sem-sleeps": {
+    summary: "2 waiters both fall asleep before anything is posted",
+    uses: [...PV, "wake-ups"],
+    build(structs, props) {
+      const s = structs.sem("sem", 0);
+      const [wait, inc] = [call(s.wait), call(s.inc)];
+      return { ...onceAsleep(props, [wait, wait], [inc, inc]), ...permitsLeft(s, props, 0) };
+    },
+  },
   "sem-stray": {
     summary: "2 processors share 1 permit while stray wake-ups arrive",
-    uses: [...PV, "strays"],
+    uses: [...PV, "wake-ups"],
     build(structs, props) {
       const plan = sharePermits(structs, props, 1, 2, 0);
       const strays = [0, 1, 0].map((procnum) => props.strayWakeup(procnum));
@@ -165,14 +182,26 @@ export const MODELS: Record<string, Model> = {
     uses: FIFO,
     build: (structs) => sendWords(structs, 2, [2], [1, 1]),
   },
-  "fifo-sleeps": {
-    summary: "a reader with nothing to read goes to sleep, for a word and for a batch",
-    uses: [...BATCHES, "strays"],
+  "fifo-empty": {
+    summary: "2 readers of batches both fall asleep before anything is written",
+    uses: [...BATCHES, "wake-ups"],
     build(structs, props) {
       const fifo = structs.fifo(1);
-      const reader = [call(fifo.read), call(readMany, fifo, 1)];
-      const writer = [1n, 2n].flatMap((word) => [props.untilAsleep(0), call(fifo.write, word)]);
-      return { processors: [reader, writer], ...delivery(fifo, [[1n, 2n]]) };
+      const read = call(readMany, fifo, 1);
+      const write = call(fifo.writeMany, BigUint64Array.of(1n, 2n));
+      return { ...onceAsleep(props, [read, read], [write]), ...delivery(fifo, [[1n, 2n]]) };
+    },
+  },
+  "fifo-full": {
+    summary: "2 writers of batches both fall asleep on a full buffer",
+    uses: [...BATCHES, "wake-ups"],
+    build(structs, props) {
+      const fifo = structs.fifo(1);
+      const batchOf = (word: bigint): Call => call(fifo.writeMany, BigUint64Array.of(word));
+      const first = [call(fifo.write, 1n), batchOf(2n)];
+      const second = [props.untilAsleep(0), batchOf(3n)];
+      const reader = [props.untilAsleep(1), ...Array(3).fill(call(fifo.read))];
+      return { processors: [first, second, reader], ...delivery(fifo, [[1n, 2n], [3n]]) };
     },
   },
   "fifo-batch": {
@@ -248,6 +277,12 @@ function handOver(structs: Structs, props: Props, waits: number[], posts: number
   const consumers = waits.map((times) => Array(times).fill(call(s.wait)));
   const producers = posts.map((times) => Array(times).fill(call(s.inc)));
   return { processors: [...consumers, ...producers], ...permitsLeft(s, props, 0) };
+}
+
+/** A processor for each of `waits`, and one that makes its calls when they all sleep. */
+function onceAsleep(props: Props, waits: Call[], then: Call[]): Plan {
+  const watches = waits.map((_, procnum) => props.untilAsleep(procnum));
+  return { processors: [...waits.map((wait) => [wait]), [...watches, ...then]], lingers: true };
 }
 
 function sharePermits(

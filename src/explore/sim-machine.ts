@@ -20,6 +20,7 @@ export class SimMachine implements Machine {
   /** Which processor runs now, and the numbers that the processors have in the code's eyes. */
   procnum = 0;
   numbers: readonly number[] = [];
+  lingers = false;
   private readonly cells = new Map<Address, number>();
   /** All that the running call has learnt, and whether a subject has summed any of it up. */
   private readonly learnt: (Value | string)[] = [];
@@ -102,9 +103,9 @@ export class SimMachine implements Machine {
     if (++this.idleCalls > MOST_IDLE_CALLS) throw new EndlessLoop();
   }
 
-  linger(): boolean {
+  linger(failures: number): boolean {
     this.yieldCpu();
-    return false;
+    return this.lingers && failures === 0;
   }
 
   sleeperNumber(): number {

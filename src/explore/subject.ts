@@ -34,7 +34,7 @@ export interface FifoOperations {
 /** What a model may need: an operation, wake-ups that it can send and see, processors up to 63, or any capacity. */
 export type Feature =
   | keyof (LockOperations & SemOperations & CvOperations & Omit<FifoOperations, "holds">)
-  | "strays"
+  | "wake-ups"
   | "high numbers"
   | "any capacity";
 

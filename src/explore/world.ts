@@ -30,6 +30,7 @@ export class World {
     const [plan, memory] = this.runAlone(0, () => model.build(this.structs, this.props));
     this.plan = plan;
     this.machine.numbers = plan.numbers ?? [];
+    this.machine.lingers = plan.lingers ?? false;
     this.programs = plan.afterwards ? [...plan.processors, plan.afterwards] : plan.processors;
     this.count = this.programs.length;
     this.places = new Places(this.machine, this.programs, notLoops, subject.longestCall);

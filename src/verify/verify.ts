@@ -98,6 +98,8 @@ async function examine(
     else obstacles.push(obstacle);
   }
   if (!layers.includes("lock") && layers.includes("cv")) layers.splice(layers.indexOf("cv"), 1);
+  if (`${layers}` === "lock" && obstacles.length === 0)
+    solution.assumed.push("the spin lock is all that there is to check");
   solution.assumed.push(...setUp.assumed);
   if (choice.passedOver.length > 0)
     solution.assumed.push(`${listed(choice.passedOver, "and")} can be left out`);

@@ -3,7 +3,7 @@ import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync } from "nod
 import { join } from "node:path";
 import { compilerCommand } from "../../src/verify/build/tools.ts";
 import { descendantsOf, isAlive, scratchFolder, semlab } from "../support/commands.ts";
-import { changed, SEM, skipped, verifyAll, writeFolder } from "./solutions.ts";
+import { changed, everywhere, SEM, skipped, verifyAll, writeFolder } from "./solutions.ts";
 
 setDefaultTimeout(120_000);
 
@@ -28,6 +28,7 @@ describe.skipIf(skipped)(`verify${skipped}`, () => {
       [inInc("oops"), /^sem.c does not compile: sem.c:32:\d+: error: /],
       [inInc("syscall(202);"), /sem_inc calls syscall, which cannot be simulated/],
       [byMain, /set-up which could not be reproduced: main.c sets ready.* semlab-adapter.c/],
+      [everywhere(SEM, ["sem_wait", "down"]), /^sem.c calls sigsuspend, but has no sem_wait/],
       [{ "hello.c": "int main(void) {}\n" }, /No file defines spin_lock/],
       [{ "notes.txt": "" }, /no .c or .h file/],
       [{ ...SEM, "big.c": " ".repeat(1_000_001) }, /over 1,000,000 bytes in big.c/],

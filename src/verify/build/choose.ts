@@ -1,7 +1,7 @@
 // Which of a folder's files make up the solution, and which are tests and old copies.
 import { basename, dirname } from "node:path";
 import { listed } from "../../text.ts";
-import { ADAPTER, Inconclusive } from "../result.ts";
+import { ADAPTER, Inconclusive, TRY_ADAPTER } from "../result.ts";
 import { codeOf, type Sources } from "./folder.ts";
 import { LAYERS, type LayerName, nameAmong, type OperationName, operationsOf } from "./names.ts";
 import { distance, type Unit } from "./units.ts";
@@ -79,8 +79,23 @@ export function choose(all: readonly Unit[], sources: Sources): Choice {
       if (!obstacles.some(({ message }) => message === error.message)) obstacles.push(error);
     }
   }
+  if (obstacles.length === 0) obstacles.push(...unrecognised(all, layers));
   const used = new Set(units.map(({ path }) => path));
   return { units, layers, obstacles, passedOver: [...passedOver.difference(used)] };
+}
+
+/** A pass must not rest on the lower layers alone, where a higher one goes by names unknown to us. */
+function unrecognised(all: readonly Unit[], { fifo, cv, sem }: Choice["layers"]): Inconclusive[] {
+  const sleeper = !cv && !sem && all.find(({ called }) => called.has("sigsuspend"));
+  const queue = all.find(
+    (unit) => !hasMain(unit) && [...unit.functions].some((name) => /fifo/i.test(name)),
+  );
+  const unit = !fifo && (sleeper || queue);
+  if (!unit) return [];
+  const what = sleeper
+    ? "calls sigsuspend, but has no sem_wait or cv_wait"
+    : "has a FIFO, but no fifo_wr";
+  return [new Inconclusive(`${unit.path} ${what}, so that part is unchecked. ${TRY_ADAPTER}`)];
 }
 
 /** Adds the files that define what those in `units` need. Which `main` goes with them is decided later. */
