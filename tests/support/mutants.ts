@@ -54,7 +54,14 @@ const MOST_COMPARED = 5000;
 
 if (import.meta.main) {
   const models = modelsFor(SYNC_FEATURES).filter((model) => !/3w2r|2x2/.test(model));
-  const tally = { mutants: 0, killed: 0, compared: 0, differing: 0, longerTraces: 0 };
+  const tally = {
+    mutants: 0,
+    killed: 0,
+    compared: 0,
+    outOfBounds: 0,
+    differing: 0,
+    longerTraces: 0,
+  };
   for (const mutant of mutants().filter(({ name }) => name.match(process.argv[2] ?? ""))) {
     let isKilled = false;
     for (const model of models) {
@@ -64,7 +71,8 @@ if (import.meta.main) {
         const full = await searchOf(mutant, model, { maxStates: 2e6, isUnreduced: true });
         tally.compared++;
         if (full.trace?.rows.length < reduced.trace?.rows.length) tally.longerTraces++;
-        if (full.verdict !== reduced.verdict) {
+        if (full.verdict === "bound-reached") tally.outOfBounds++;
+        else if (full.verdict !== reduced.verdict) {
           tally.differing++;
           console.log(`DIFFERS  ${mutant.name}: ${model}, ${reduced.verdict} and ${full.verdict}`);
         }
