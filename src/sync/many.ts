@@ -21,18 +21,25 @@ const PLAIN: ShortCuts = {
   semIncMany(s, permits) {
     for (let n = 0; n < permits; n++) semInc(s);
   },
-  sleepIfZero(s, deadline) {
+  sleepIfZero(s) {
     s.machine.sleeperNumber(); // throws on the launching thread, which may not wait
-    if (deadline !== NEVER) return s.machine.yieldCpu(s.machine.int32(0, 1), NEVER);
-    semWait(s);
-    semInc(s);
+    s.machine.yieldCpu(s.machine.int32(0, 1), NEVER);
   },
 };
 
 export const { semTryMany, semIncMany, sleepIfZero }: ShortCuts = { ...PLAIN, ...(sem as object) };
 
 /** Takes from 1 to `most` permits and returns how many, or 0 once the deadline has passed. */
-export function semWaitMany(s: Sem, most: number, deadline = NEVER): number {
+export const semWaitMany: typeof retry =
+  sleepIfZero !== PLAIN.sleepIfZero
+    ? retry
+    : (s, most, deadline = NEVER) => {
+        if (deadline !== NEVER) return retry(s, most, deadline);
+        semWait(s);
+        return most > 1 ? 1 + semTryMany(s, most - 1) : 1;
+      };
+
+function retry(s: Sem, most: number, deadline = NEVER): number {
   for (let failures = 0; ; failures++) {
     const taken = semTryMany(s, most);
     if (taken > 0 || s.machine.isPast(deadline)) return taken;

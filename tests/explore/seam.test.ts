@@ -15,6 +15,11 @@ test.concurrent.each(["sem-mutex", "sem-high", "sem-timeout", "fifo-2w1r", "fifo
   },
 );
 
+test("waiters for batches both sleep on another semaphore, and do not wake each other for ever", async () => {
+  const { verdict } = await inWorker({ model: "fifo-empty", edited: [oneLockSem], maxStates });
+  expect(verdict).toBe("verified");
+});
+
 test("a lost wake-up is told with two switches; a row says read or write, and names its line", async () => {
   const patched = patch({ fault: "lost-wakeup", parts: "break" }, [oneLockSem]);
   const { schedule, trace, message } = await inWorker({
