@@ -1,7 +1,7 @@
 // Runs jobs side by side, each on CPUs of its own.
 
-/** A process takes up to 25 MB and a Worker less, so this many stay under 4 GB. */
-export const MOST_PROCESSORS = 140;
+/** A process takes about 30 MB, shared pages included, and a Worker less, so this many stay under 4 GB. */
+export const MOST_PROCESSORS = 130;
 
 export interface Demand {
   readonly cores: number;
