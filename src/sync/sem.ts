@@ -61,7 +61,7 @@ export function sleepIfZero(s: Sem, deadline: number): void {
   const half = me >> 5;
   const bit = 1 << (me & 31);
   // Mask before joining the list: a wake-up sent between the unlock and the suspend then stays
-  // pending. unlockAndWakeAll is the other half.
+  // pending. wakeAll is the other half.
   machine.mask();
   spinLock(lock);
   // Test and join under one hold of the lock, so that no V can fall between them.
@@ -86,15 +86,19 @@ export function semInc(s: Sem): void {
   if (!fits) throw new RangeError(`semaphore overflow: the count cannot exceed ${permits.MAX}`);
 }
 
-function unlockAndWakeAll({ machine, lock, waiting }: Sem): void {
+function unlockAndWakeAll(s: Sem): void {
+  if ((s.waiting[0] | s.waiting[1]) === 0) spinUnlock(s.lock);
+  else wakeAll(s); // apart, so that the usual case is small enough for the JIT to inline
+}
+
+function wakeAll({ machine, lock, waiting }: Sem): void {
   const low = waiting[0];
   const high = waiting[1];
-  const isAnyone = low !== 0 || high !== 0;
-  if (isAnyone) waiting[0] = waiting[1] = 0;
+  waiting[0] = waiting[1] = 0;
   spinUnlock(lock);
   // Wake after unlocking, or the woken would only spin on our lock. Some may not be asleep yet;
   // their mask keeps the wake-up for them. sleepIfZero is the other half.
-  for (let n = 0; isAnyone && n < N_PROC; n++) {
+  for (let n = 0; n < N_PROC; n++) {
     if ((n < 32 ? low : high) & (1 << (n & 31))) machine.wake(n);
   }
 }
