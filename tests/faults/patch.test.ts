@@ -22,7 +22,9 @@ test.each([
   [
     "broken lines",
     (text) =>
-      text.replace(/^(?!\s*(\/\/|\/?\*)).*/gm, (line) => line.replace(/(, |; )(?=[a-z])/g, "$1\n")),
+      text.replace(/\/\/.*|\/\*[\s\S]*?\*\/|([,;] )(?=[a-z])/g, (comment, gap) =>
+        gap ? `${gap}\n` : comment,
+      ),
   ],
   ["other names", (text) => text.replace(/\b(bit|half|failures|me)\b/g, "$1Renamed")],
 ])("a fault means the same with %s", (_, restyle) => {
