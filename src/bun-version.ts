@@ -1,5 +1,5 @@
 // Bun ignores `engines`, and on an older one the results would be wrong or lost late in a run. So
-// each way in loads this file first. It must itself run on any Bun.
+// the commands, the tests and `createRegion` ask here first. This file must run on any Bun.
 import { engines } from "../package.json";
 
 const oldest = engines.bun.replace(">=", "");
