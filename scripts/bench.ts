@@ -1,8 +1,8 @@
 import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
+import { figure, plural } from "../src/base/text.ts";
 import { ratios } from "../src/bench/ratios.ts";
 import type { Standing, Timing } from "../src/bench/result.ts";
-import { figure, plural } from "../src/text.ts";
 import { command, note, print, printJson } from "./cli.ts";
 
 await command({

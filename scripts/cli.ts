@@ -1,13 +1,13 @@
 // What the commands share: flags, numbers, output and exit codes.
 import { parseArgs } from "node:util";
 import type { BackendName } from "../src/api.d.ts";
+import { columns, listed } from "../src/base/text.ts";
+import { namesIn, oneOf, UsageError } from "../src/base/usage-error.ts";
 import { FAULTS, type FaultName } from "../src/faults/faults.ts";
 import { BACKEND_NAMES } from "../src/machine/backend.ts";
 import { messageOf } from "../src/machine/check.ts";
 import { endOutput } from "../src/machine/output.ts";
 import { checkBackend } from "../src/machine/region.ts";
-import { columns, listed } from "../src/text.ts";
-import { namesIn, oneOf, UsageError } from "../src/usage-error.ts";
 
 const USAGE_ERROR = 2;
 const HARNESS_ERROR = 70;

@@ -1,17 +1,17 @@
 import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
+import { columns, figure, plural } from "../src/base/text.ts";
+import { oneOf, UsageError } from "../src/base/usage-error.ts";
 import { explore } from "../src/explore/explore.ts";
-import { MODELS, modelsFor, SYNC_FEATURES } from "../src/explore/models.ts";
+import { MODELS, modelsFor, SYNC_FEATURES } from "../src/explore/models/models.ts";
 import {
   ASSUMPTIONS,
   DEFAULT_MAX_STATES,
   type ModelResult,
   traceTable,
 } from "../src/explore/result.ts";
-import { parseSchedule } from "../src/explore/schedule.ts";
+import { parseSchedule } from "../src/explore/trace/schedule.ts";
 import { FAULTS } from "../src/faults/faults.ts";
-import { columns, figure, plural } from "../src/text.ts";
-import { oneOf, UsageError } from "../src/usage-error.ts";
 import { command, note, parseFault, parseNumber, print, printJson } from "./cli.ts";
 
 const MOST_STATES = 100_000_000;

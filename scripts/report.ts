@@ -1,5 +1,6 @@
 import "./require-bun.ts";
 import { join } from "node:path";
+import { UsageError } from "../src/base/usage-error.ts";
 import { BACKEND_NAMES } from "../src/machine/backend.ts";
 import { BACKENDS } from "../src/machine/region.ts";
 import { type Cover, renderAgain, runReport, type Written } from "../src/report/report.ts";
@@ -8,7 +9,6 @@ import { describeHost, gitUserName, type Host } from "../src/report/run/host.ts"
 import { usualCoreCounts } from "../src/report/run/plan.ts";
 import { SUBMISSION } from "../src/report/submission.ts";
 import { problems, summary } from "../src/report/verdict.ts";
-import { UsageError } from "../src/usage-error.ts";
 import { command, note, parseBackend, print, printJson } from "./cli.ts";
 import { clearStep, showProgress, verdictWord } from "./terminal.ts";
 

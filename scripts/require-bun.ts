@@ -1,5 +1,5 @@
 // Loaded before anything else by each command, and by `bun test`.
-import { whyTooOld } from "../src/bun-version.ts";
+import { whyTooOld } from "../src/machine/bun-version.ts";
 
 const reason = whyTooOld();
 if (reason) {

@@ -1,4 +1,6 @@
 import "./require-bun.ts";
+import { columns, figure } from "../src/base/text.ts";
+import { namesIn, oneOf, UsageError } from "../src/base/usage-error.ts";
 import { FAULTS, type Fault } from "../src/faults/faults.ts";
 import {
   MAX_SCENARIO_CAPACITY,
@@ -8,8 +10,6 @@ import {
   SIZE_NAMES,
   type Sizes,
 } from "../src/scenarios/catalog.ts";
-import { columns, figure } from "../src/text.ts";
-import { namesIn, oneOf, UsageError } from "../src/usage-error.ts";
 import { command, note, parseBackend, parseFault, parseNumber, print, printJson } from "./cli.ts";
 
 await command({

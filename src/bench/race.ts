@@ -1,8 +1,8 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { plural } from "../base/text.ts";
 import { messageOf } from "../machine/check.ts";
-import { plural } from "../text.ts";
 import { CONTESTANTS, type Contestant } from "./contestants.ts";
 import type { Fairness, Lap, Standing } from "./result.ts";
 import type { Load } from "./stream.ts";

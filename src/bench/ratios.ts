@@ -1,4 +1,4 @@
-import { plural } from "../text.ts";
+import { plural } from "../base/text.ts";
 import type { Standing } from "./result.ts";
 
 export interface Ratio {

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { count } from "../schema.ts";
+import { count } from "../base/schema.ts";
 
 export const timing = v.object({ name: v.string(), medianNs: count, p99Ns: count });
 export type Timing = v.InferOutput<typeof timing>;

@@ -1,9 +1,9 @@
+import { UsageError } from "../base/usage-error.ts";
 import type { FaultName } from "../faults/faults.ts";
 import type { SourceFile } from "../faults/sources.ts";
-import { UsageError } from "../usage-error.ts";
-import { MODELS } from "./models.ts";
+import { MODELS } from "./models/models.ts";
 import type { ModelResult } from "./result.ts";
-import type { Limits } from "./search.ts";
+import type { Limits } from "./search/search.ts";
 import type { Verdict } from "./verdict.ts";
 
 export interface Job extends Limits {

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { count } from "../schema.ts";
+import { count } from "../base/schema.ts";
 
 export const DEFAULT_MAX_STATES = 8_000_000;
 

@@ -1,17 +1,18 @@
 // src/sync/ as the explorer's subject.
 import { join, sep } from "node:path";
-import { filesOf, PRIMITIVES, ROOT } from "../faults/sources.ts";
-import { type Field, fieldAt, fieldsOf, type Struct } from "../layout.ts";
+import { ROOT } from "../base/root.ts";
+import { filesOf, PRIMITIVES } from "../faults/sources.ts";
+import { type Field, fieldAt, fieldsOf, type Struct } from "../machine/layout.ts";
 import { ALIGNMENT, attachRegion } from "../machine/region.ts";
 import { fifoRdMany, fifoWrMany } from "../sync/batch.ts";
 import { fifoAt, fifoBytes, fifoInit, fifoRd, fifoWr } from "../sync/fifo.ts";
 import { SEM_BYTES, semAt, semInc, semInit, semTry, semWait } from "../sync/sem.ts";
 import { SPINLOCK_BYTES, spinLock, spinlockAt, spinUnlock } from "../sync/spinlock.ts";
 import { semTimedWait } from "../sync/timed.ts";
-import { SYNC_FEATURES } from "./models.ts";
-import type { SimMachine } from "./sim-machine.ts";
-import type { Value } from "./step.ts";
-import { type Label, named, type Site, type Structs, type Subject } from "./subject.ts";
+import { SYNC_FEATURES } from "./models/models.ts";
+import type { SimMachine } from "./sim/sim-machine.ts";
+import type { Value } from "./sim/step.ts";
+import { type Label, named, type Site, type Structs, type Subject } from "./sim/subject.ts";
 
 export const sync: Subject = { features: SYNC_FEATURES, longestCall: 1000, structsOn };
 

@@ -1,13 +1,13 @@
-import { figure } from "../text.ts";
-import type { Model } from "./model.ts";
-import { type Played, play } from "./play.ts";
+import { figure } from "../base/text.ts";
 import type { ModelResult } from "./result.ts";
-import { formatSchedule } from "./schedule.ts";
-import { type Limits, search } from "./search.ts";
-import { shortestSchedule } from "./shortest.ts";
-import { tell } from "./story.ts";
-import type { Subject } from "./subject.ts";
-import { World } from "./world.ts";
+import { type Limits, search } from "./search/search.ts";
+import { shortestSchedule } from "./search/shortest.ts";
+import type { Model } from "./sim/model.ts";
+import type { Subject } from "./sim/subject.ts";
+import { World } from "./sim/world.ts";
+import { type Played, play } from "./trace/play.ts";
+import { formatSchedule } from "./trace/schedule.ts";
+import { tell } from "./trace/story.ts";
 
 export type Verdict = Omit<ModelResult, "model" | "summary" | "fault">;
 

@@ -1,11 +1,11 @@
 // The explorer's thread. A patch takes effect as the source loads, so each needs a fresh one.
 
+import { UsageError } from "../base/usage-error.ts";
+import { install } from "../faults/install.ts";
 import { messageOf } from "../machine/check.ts";
-import { UsageError } from "../usage-error.ts";
 import type { Job, Message } from "./explore.ts";
-import { install } from "./install.ts";
-import { MODELS } from "./models.ts";
-import { pulse } from "./sim-machine.ts";
+import { MODELS } from "./models/models.ts";
+import { pulse } from "./sim/sim-machine.ts";
 import { replaySchedule, verdictOn } from "./verdict.ts";
 
 declare const self: Worker;

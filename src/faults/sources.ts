@@ -1,8 +1,8 @@
 // Which files make up each primitive, as the source stands now.
 import { readFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+import { dirname, join, relative } from "node:path";
+import { ROOT } from "../base/root.ts";
 
-export const ROOT = resolve(import.meta.dir, "../..");
 const SYNC = join(ROOT, "src", "sync");
 
 export const PRIMITIVES = ["tas.ts", "spinlock.ts", "sem.ts", "fifo.ts"] as const;

@@ -1,6 +1,6 @@
 import type { BackendName, Region, RegionOptions } from "../api.d.ts";
-import { whyTooOld } from "../bun-version.ts";
 import { type Allocation, BACKEND_NAMES, type Backend } from "./backend.ts";
+import { whyTooOld } from "./bun-version.ts";
 import { checkWhole, show } from "./check.ts";
 import type { Machine } from "./machine.ts";
 import { processes } from "./processes.ts";

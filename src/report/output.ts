@@ -9,8 +9,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
+import { UsageError } from "../base/usage-error.ts";
 import { messageOf } from "../machine/check.ts";
-import { UsageError } from "../usage-error.ts";
 
 /** Files by their path, with forward slashes. */
 export type Files = Record<string, string | Uint8Array>;

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from "node:fs";
 import * as v from "valibot";
+import { encodingOf, figure } from "../base/text.ts";
+import { UsageError } from "../base/usage-error.ts";
 import { messageOf } from "../machine/check.ts";
-import { encodingOf, figure } from "../text.ts";
-import { UsageError } from "../usage-error.ts";
 import { FORMAT_VERSION, type Results, resultsSchema } from "./results.ts";
 
 export const MAX_RESULTS_MB = 20;

@@ -1,12 +1,12 @@
 // The format of results.json. A report is a pure function of it. A file that a release has written
 // must open in every later one: add optional fields, or raise FORMAT_VERSION and migrate.
 import * as v from "valibot";
+import { count } from "../base/schema.ts";
 import { timing } from "../bench/result.ts";
 import { modelResult } from "../explore/result.ts";
 import { SYMPTOMS } from "../faults/faults.ts";
 import { BACKEND_NAMES } from "../machine/backend.ts";
 import { scenarioResult } from "../scenarios/result.ts";
-import { count } from "../schema.ts";
 
 export const FORMAT_VERSION = 1;
 

@@ -1,4 +1,4 @@
-import { listed, plural } from "../text.ts";
+import { listed, plural } from "../base/text.ts";
 import type { Break, Results, Run } from "./results.ts";
 
 export function passed(run: Run): boolean {

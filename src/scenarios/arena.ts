@@ -1,5 +1,5 @@
 import type { Region } from "../api.d.ts";
-import { type Field, fieldsOf, type Struct } from "../layout.ts";
+import { type Field, fieldsOf, type Struct } from "../machine/layout.ts";
 import { N_PROC } from "../machine/machine.ts";
 import { ALIGNMENT } from "../machine/region.ts";
 import { type Fifo, fifoAt, fifoBytes } from "../sync/fifo.ts";

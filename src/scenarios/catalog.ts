@@ -1,7 +1,8 @@
 // Which scenarios exist, and the sizes they take. Nothing here loads the primitives.
+
+import { figure, listed, plural } from "../base/text.ts";
+import { UsageError } from "../base/usage-error.ts";
 import { N_PROC } from "../machine/machine.ts";
-import { figure, listed, plural } from "../text.ts";
-import { UsageError } from "../usage-error.ts";
 
 export const SIZE_NAMES = ["procs", "writers", "readers", "items", "capacity"] as const;
 export type SizeName = (typeof SIZE_NAMES)[number];

@@ -1,4 +1,4 @@
-import { figure } from "../text.ts";
+import { figure } from "../base/text.ts";
 import type { Failure } from "./program.ts";
 import { splitWord } from "./word.ts";
 

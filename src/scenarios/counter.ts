@@ -1,6 +1,7 @@
 // Problem 1: increments that are not atomic add up only if the spin lock works.
+
+import { figure, plural } from "../base/text.ts";
 import { spinLock, spinUnlock } from "../sync/spinlock.ts";
-import { figure, plural } from "../text.ts";
 import type { ProgramType } from "./program.ts";
 import { PROGRESS } from "./watchdog.ts";
 

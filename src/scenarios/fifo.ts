@@ -1,8 +1,9 @@
 // The three FIFO scenarios: who does what, and the verdict. The readers come first, then the writers.
+
+import { figure, plural } from "../base/text.ts";
 import { asleepOn } from "../machine/processor.ts";
 import { fifoBytes, fifoInit } from "../sync/fifo.ts";
 import { semInit } from "../sync/sem.ts";
-import { figure, plural } from "../text.ts";
 import type { Arena } from "./arena.ts";
 import type { Sizes } from "./catalog.ts";
 import { corruption, createChecker, describeFinding, firstUnseen, settle } from "./checker.ts";

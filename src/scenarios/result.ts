@@ -1,7 +1,7 @@
 import * as v from "valibot";
+import { count } from "../base/schema.ts";
 import { SYMPTOMS } from "../faults/faults.ts";
 import { BACKEND_NAMES } from "../machine/backend.ts";
-import { count } from "../schema.ts";
 
 /** What only some scenarios measure. */
 const figures = v.partial(

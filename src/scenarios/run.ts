@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import type { BackendName, Region } from "../api.d.ts";
+import { ROOT } from "../base/root.ts";
+import { figure, plural } from "../base/text.ts";
 import type { Breakage } from "../faults/patch.ts";
-import { ROOT } from "../faults/sources.ts";
 import { bundle } from "../machine/bundle.ts";
 import { createRegion, ownershipOf } from "../machine/region.ts";
 import { ProcessorError, runBundled } from "../machine/run.ts";
 import { semStats } from "../sync/sem.ts";
-import { figure, plural } from "../text.ts";
 import { allowedCpus } from "./affinity.ts";
 import { Arena, BASE_BYTES } from "./arena.ts";
 import type { ScenarioName, Sizes } from "./catalog.ts";

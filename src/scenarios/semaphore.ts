@@ -1,9 +1,10 @@
 // Problem 2. First producers and consumers pass `capacity` permits back and forth. Then everyone
 // competes for `capacity` seats. Atomic tallies, which owe nothing to the semaphores, keep watch.
+
+import { figure, plural } from "../base/text.ts";
 import { yieldToOthers } from "../machine/backoff.ts";
 import { semIncMany } from "../sync/many.ts";
 import { type Sem, semInc, semInit, semTry, semWait } from "../sync/sem.ts";
-import { figure, plural } from "../text.ts";
 import { corruption } from "./checker.ts";
 import { aimAtSleep, rationed } from "./delays.ts";
 import type { ProgramType } from "./program.ts";

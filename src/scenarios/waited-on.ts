@@ -1,4 +1,4 @@
-import { type Field, fieldAt } from "../layout.ts";
+import { type Field, fieldAt } from "../machine/layout.ts";
 import { type Sem, semStats } from "../sync/sem.ts";
 import type { Activity } from "./watchdog.ts";
 

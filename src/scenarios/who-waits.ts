@@ -1,4 +1,4 @@
-import { columns, figure } from "../text.ts";
+import { columns, figure } from "../base/text.ts";
 import type { Failure } from "./program.ts";
 import type { Activity, Stall } from "./watchdog.ts";
 

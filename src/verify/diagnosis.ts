@@ -1,8 +1,9 @@
 // Why the run of a trace went wrong, and which line is to blame.
-import { isSameCall, isWrite, staleness } from "../explore/phrases.ts";
-import type { Event, Fate, Played } from "../explore/play.ts";
-import type { Site } from "../explore/subject.ts";
-import type { World } from "../explore/world.ts";
+
+import type { Site } from "../explore/sim/subject.ts";
+import type { World } from "../explore/sim/world.ts";
+import { isSameCall, isWrite, staleness } from "../explore/trace/phrases.ts";
+import type { Event, Fate, Played } from "../explore/trace/play.ts";
 
 export interface Diagnosis {
   /** A sentence to follow the symptom, or "" if that says it all. */

@@ -1,6 +1,6 @@
 // What `verify --json` prints for each folder.
 import type { Trace } from "../explore/result.ts";
-import type { Site } from "../explore/subject.ts";
+import type { Site } from "../explore/sim/subject.ts";
 
 export interface Finding {
   readonly message: string;

@@ -2,18 +2,18 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { listed } from "../base/text.ts";
 import { messageOf } from "../machine/check.ts";
-import { listed } from "../text.ts";
 import { acidTest } from "./acid/acid.ts";
 import { RUNS } from "./acid/runs.ts";
-import { type Built, build, proveHooks } from "./build/build.ts";
-import { readFolder } from "./build/folder.ts";
-import { LAYERS, type LayerName, operationsOf } from "./build/names.ts";
-import { Tools } from "./build/tools.ts";
-import { exploreModels, type News } from "./models.ts";
+import { Tools } from "./compile/tools.ts";
+import { exploreModels, type News } from "./explore/models.ts";
 import { type Finding, findingAt, Inconclusive, type Solution, TRY_ADAPTER } from "./result.ts";
-import { obstacleTo } from "./run/conventions.ts";
-import { NULL_POINTER } from "./run/mishaps.ts";
+import { NULL_POINTER } from "./runtime/mishaps.ts";
+import { obstacleTo } from "./set-up/conventions.ts";
+import { type Built, build, proveHooks } from "./set-up/prepare.ts";
+import { readFolder } from "./source/folder.ts";
+import { LAYERS, type LayerName, operationsOf } from "./source/names.ts";
 
 const ACID_SECONDS = { full: 1, quick: 0.05 };
 const FOLDER_SECONDS = 180;

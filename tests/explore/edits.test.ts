@@ -1,7 +1,7 @@
 // Bugs that no fault describes, written into a semaphore that the harness has never seen.
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { inWorker } from "../../src/explore/explore.ts";
-import { parseSchedule } from "../../src/explore/schedule.ts";
+import { parseSchedule } from "../../src/explore/trace/schedule.ts";
 import { edit, oneLockSem } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);

@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { explore } from "../../src/explore/explore.ts";
-import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models.ts";
-import { formatSchedule, parseSchedule } from "../../src/explore/schedule.ts";
+import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
+import { formatSchedule, parseSchedule } from "../../src/explore/trace/schedule.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
 import { fittingFaults } from "../support/sources.ts";
 

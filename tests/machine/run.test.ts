@@ -48,7 +48,7 @@ describe.each(backends)("on %s", (backend) => {
 
   test("a task that is no function, or returns no JSON, is named", async () => {
     using region = regionOn(backend);
-    const task = new URL("../../src/text.ts", import.meta.url);
+    const task = new URL("../../src/base/text.ts", import.meta.url);
     await expect(runProcessors(region, { count: 1, task })).rejects.toThrow(
       "must export a default function",
     );

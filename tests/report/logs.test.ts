@@ -1,6 +1,6 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import * as v from "valibot";
-import { ROOT } from "../../src/faults/sources.ts";
+import { ROOT } from "../../src/base/root.ts";
 import { ask } from "../../src/report/run/child.ts";
 import { scrub, trimLog } from "../../src/report/run/logs.ts";
 

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { parseNumber } from "../../scripts/cli.ts";
-import { whyTooOld } from "../../src/bun-version.ts";
+import { whyTooOld } from "../../src/machine/bun-version.ts";
 import { root, semlab, semlabJson } from "../support/commands.ts";
 
 setDefaultTimeout(60_000);

@@ -1,7 +1,7 @@
 // Mutants of the primitives, to hold the reduction and the models to account. As a program it goes
 // through all of them, and prints those that no model kills.
 import { inWorker } from "../../src/explore/explore.ts";
-import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models.ts";
+import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
 import { filesOf, PRIMITIVES, readSourceFile } from "../../src/faults/sources.ts";
 import { treeOf } from "../../src/faults/syntax.ts";
 

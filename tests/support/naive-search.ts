@@ -1,13 +1,13 @@
 // A naive search to hold the explorer to. It keeps every processor's whole history, across calls,
 // and merges nothing. Its one concession: a processor that has just repeated a lap goes no further.
 
-import { install } from "../../src/explore/install.ts";
-import { call, Props } from "../../src/explore/model.ts";
-import { replay } from "../../src/explore/replay.ts";
-import { SimMachine } from "../../src/explore/sim-machine.ts";
-import { StateSet } from "../../src/explore/state-set.ts";
-import { effectOf, isSameStep, resultOf } from "../../src/explore/step.ts";
-import { World } from "../../src/explore/world.ts";
+import { call, Harness } from "../../src/explore/sim/model.ts";
+import { rerun } from "../../src/explore/sim/rerun.ts";
+import { SimMachine } from "../../src/explore/sim/sim-machine.ts";
+import { StateSet } from "../../src/explore/sim/state-set.ts";
+import { effectOf, isSameStep, resultOf } from "../../src/explore/sim/step.ts";
+import { World } from "../../src/explore/sim/world.ts";
+import { install } from "../../src/faults/install.ts";
 
 const onSem = (count, programs) => (structs) => {
   const s = structs.sem("sem", count);
@@ -15,8 +15,8 @@ const onSem = (count, programs) => (structs) => {
 };
 
 const SMALL = {
-  lock(structs, props) {
-    const [{ lock, unlock }, counter] = [structs.lock("lock"), props.int("counter")];
+  lock(structs, harness) {
+    const [{ lock, unlock }, counter] = [structs.lock("lock"), harness.int("counter")];
     const turn = [call(lock), call(() => void counter[0]++), call(unlock)];
     return [turn, turn];
   },
@@ -70,10 +70,12 @@ function naive(sync, build) {
   const init = (step) => {
     initial[step.cell] = step.value;
   };
-  const programs = machine.runAs(0, init, () => build(sync.structsOn(machine), new Props(machine)));
+  const programs = machine.runAs(0, init, () =>
+    build(sync.structsOn(machine), new Harness(machine)),
+  );
   const node = (n, history) => {
     const whole = { label: "all", run: () => programs[n].map((one) => one.run()) };
-    const { step } = replay(machine, n, whole, history);
+    const { step } = rerun(machine, n, whole, history);
     return {
       history,
       step,

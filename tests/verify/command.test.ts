@@ -1,7 +1,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { compilerCommand } from "../../src/verify/build/tools.ts";
+import { compilerCommand } from "../../src/verify/compile/tools.ts";
 import { descendantsOf, isAlive, scratchFolder, semlab } from "../support/commands.ts";
 import { changed, everywhere, SEM, skipped, verifyAll, writeFolder } from "./solutions.ts";
 

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyPatch, parsePatch } from "diff";
-import { readFolder } from "../../src/verify/build/folder.ts";
+import { readFolder } from "../../src/verify/source/folder.ts";
 import { slow } from "../support/commands.ts";
 import { changed, SEM, skipped, verifyAll } from "./solutions.ts";
 

@@ -1,7 +1,7 @@
 // Small correct solutions, from which the tests make others by editing.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { whyUnavailable } from "../../src/verify/build/tools.ts";
+import { whyUnavailable } from "../../src/verify/compile/tools.ts";
 import { scratchFolder, semlab } from "../support/commands.ts";
 import { edit } from "../support/sources.ts";
 

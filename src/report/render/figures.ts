@@ -1,5 +1,5 @@
 // The report's three charts. Each is left out if the runs that feed it gave nothing.
-import { figure, plural } from "../../text.ts";
+import { figure, plural } from "../../base/text.ts";
 import type { Results, Run } from "../results.ts";
 import { passed } from "../verdict.ts";
 import { barChart, lineChart, type Point, textChart } from "./charts.ts";

@@ -1,5 +1,5 @@
 // The report of `verify`, from the same blocks as the main one.
-import { plural } from "../../text.ts";
+import { plural } from "../../base/text.ts";
 import type { Finding, Solution } from "../../verify/result.ts";
 import { type Block, fence, link, list, table, text } from "./markdown.ts";
 import { renderPage } from "./render.ts";

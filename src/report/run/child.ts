@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import * as v from "valibot";
-import { ROOT } from "../../faults/sources.ts";
+import { ROOT } from "../../base/root.ts";
 import { scrub } from "./logs.ts";
 
 /** A last resort: scenarios have their own watchdog. */

@@ -1,5 +1,7 @@
 import { structuredPatch } from "diff";
 import * as v from "valibot";
+import { plural } from "../../base/text.ts";
+import { namesIn } from "../../base/usage-error.ts";
 import { timing } from "../../bench/result.ts";
 import { modelResult } from "../../explore/result.ts";
 import { FAULTS, type Fault, type FaultName } from "../../faults/faults.ts";
@@ -7,8 +9,6 @@ import { patch } from "../../faults/patch.ts";
 import { Misfit } from "../../faults/syntax.ts";
 import { messageOf } from "../../machine/check.ts";
 import { scenarioResult } from "../../scenarios/result.ts";
-import { plural } from "../../text.ts";
-import { namesIn } from "../../usage-error.ts";
 import type { Break, Group, Results, Run } from "../results.ts";
 import { ask } from "./child.ts";
 import type { Host } from "./host.ts";

@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { pathToFileURL } from "node:url";
-import { ROOT } from "../../faults/sources.ts";
-import { plural } from "../../text.ts";
+import { ROOT } from "../../base/root.ts";
+import { plural } from "../../base/text.ts";
 
 const MOST_LINES = 14;
 const KEPT = { head: 3, failure: 6, tail: 4 };

@@ -1,13 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { BackendName } from "../../api.d.ts";
-import {
-  filesOf,
-  PRIMITIVES,
-  ROOT,
-  readSourceFile,
-  type SourceFile,
-} from "../../faults/sources.ts";
+import { ROOT } from "../../base/root.ts";
+import { filesOf, PRIMITIVES, readSourceFile, type SourceFile } from "../../faults/sources.ts";
 import type { Files } from "../output.ts";
 
 const FOLDERS = ["src", "scripts", "tests", "docs"];

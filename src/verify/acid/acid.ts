@@ -1,18 +1,19 @@
 // The acid test of a C solution, at full size on forked processes. A run lasts a set time, and
 // meanwhile holds back the readers and the writers in turn, so that the buffer fills and drains.
-import { Undecided } from "../../explore/subject.ts";
+
+import { plural } from "../../base/text.ts";
+import { Undecided } from "../../explore/sim/subject.ts";
 import { BOARD_BYTES } from "../../machine/board.ts";
 import { RETURNED, type Stall, TICK_MS, Watchdog } from "../../scenarios/watchdog.ts";
 import { makeWord } from "../../scenarios/word.ts";
-import { plural } from "../../text.ts";
-import type { CFunction } from "../build/debug-info.ts";
-import type { News } from "../models.ts";
+import type { CFunction } from "../compile/debug-info.ts";
+import type { Program } from "../compile/program.ts";
+import type { News } from "../explore/models.ts";
 import { findingAt } from "../result.ts";
-import { argumentsFor, valueIndex } from "../run/conventions.ts";
-import { Instance } from "../run/instance.ts";
-import { Mishap } from "../run/mishaps.ts";
-import type { Program } from "../run/program.ts";
-import type { SetUp } from "../run/set-up.ts";
+import { Mishap } from "../runtime/mishaps.ts";
+import { argumentsFor, valueIndex } from "../set-up/conventions.ts";
+import { Instance } from "../set-up/instance.ts";
+import type { SetUp } from "../set-up/set-up.ts";
 import { judge } from "./judge.ts";
 import { AcidMemory, CELL, HOLD, JOBS, OUTCOME } from "./memory.ts";
 import { CALLS, itemsOf, PERMITS, progressOf, type Run, workDone, writersOf } from "./runs.ts";

@@ -1,4 +1,6 @@
 // What has gone wrong in a run of the acid test, if anything.
+
+import { figure, listed, plural } from "../../base/text.ts";
 import {
   type Finding as BadWord,
   corruption,
@@ -10,11 +12,10 @@ import {
 import type { Failure } from "../../scenarios/program.ts";
 import { PROGRESS, RETURNED, type Stall } from "../../scenarios/watchdog.ts";
 import { whoWaits } from "../../scenarios/who-waits.ts";
-import { figure, listed, plural } from "../../text.ts";
+import type { Program } from "../compile/program.ts";
 import { type Finding, findingAt } from "../result.ts";
-import { mishapOf } from "../run/mishaps.ts";
-import type { Program } from "../run/program.ts";
-import { OUTCOMES } from "../run/session.ts";
+import { mishapOf } from "../runtime/mishaps.ts";
+import { OUTCOMES } from "../runtime/session.ts";
 import { type AcidMemory, CELL, DETAIL, OUTCOME, PC } from "./memory.ts";
 import { CALLS, itemsOf, PERMITS, progressOf, type Run, workDone, writersOf } from "./runs.ts";
 

@@ -1,7 +1,8 @@
 // The runs of the acid test.
+
+import { plural } from "../../base/text.ts";
 import { PROGRESS } from "../../scenarios/watchdog.ts";
-import { plural } from "../../text.ts";
-import type { LayerName, OperationName } from "../build/names.ts";
+import type { LayerName, OperationName } from "../source/names.ts";
 
 export interface Run {
   readonly name: string;

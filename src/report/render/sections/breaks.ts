@@ -1,5 +1,5 @@
+import { plural } from "../../../base/text.ts";
 import type { ModelResult } from "../../../explore/result.ts";
-import { plural } from "../../../text.ts";
 import type { Break, Results, Run } from "../../results.ts";
 import { isCaught, isExcused, passed, showedBreak } from "../../verdict.ts";
 import { type Block, code, fence, link, table, text } from "../markdown.ts";

@@ -1,4 +1,4 @@
-import { figure } from "../../../text.ts";
+import { figure } from "../../../base/text.ts";
 import type { Results } from "../../results.ts";
 import { type Block, list, table, text } from "../markdown.ts";
 import { story } from "./breaks.ts";

@@ -1,5 +1,5 @@
 // The first screen: does it work, and was failure shown?
-import { figure, listed, plural } from "../../../text.ts";
+import { figure, listed, plural } from "../../../base/text.ts";
 import type { Results, Run } from "../../results.ts";
 import {
   correctRuns,

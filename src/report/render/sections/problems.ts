@@ -1,6 +1,7 @@
 // A section for each of the assignment's four problems.
+
+import { figure, plural } from "../../../base/text.ts";
 import type { ScenarioResult } from "../../../scenarios/result.ts";
-import { figure, plural } from "../../../text.ts";
 import type { Results } from "../../results.ts";
 import { designOf } from "../design.ts";
 import { lostUpdatesFigure, occupancyFigure } from "../figures.ts";

@@ -1,7 +1,7 @@
 // How runs are shown: a table with the back ends side by side, and one log.
 import type { BackendName } from "../../../api.d.ts";
+import { figure } from "../../../base/text.ts";
 import type { ScenarioResult } from "../../../scenarios/result.ts";
-import { figure } from "../../../text.ts";
 import type { Run } from "../../results.ts";
 import { passed } from "../../verdict.ts";
 import { fence, table, text } from "../markdown.ts";

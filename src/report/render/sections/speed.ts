@@ -1,4 +1,4 @@
-import { figure } from "../../../text.ts";
+import { figure } from "../../../base/text.ts";
 import type { Results } from "../../results.ts";
 import { passed } from "../../verdict.ts";
 import { throughputFigure } from "../figures.ts";

@@ -1,0 +1,167 @@
+// The partial-order reduction. A stride is one step of a processor, and then as many more as no
+// other processor could have come before to any effect. The search switches only between strides.
+//
+// Which steps those are is guessed, hopefully, and each guess is checked as the search goes:
+//   1. An access races with nobody. While a processor rests after a stride, the later steps of that
+//      stride might as well be still to come, so no stride of another may conflict with them.
+//   2. A cell that is exchanged is a lock: only who set it clears it, nothing else touches it, and
+//      who finds it set just tries again. Then two accesses under it cannot meet, and its release
+//      cannot be seen to come early.
+// The first wrong guess in any interleaving is reached by steps for which the guesses hold, so the
+// search reaches it too. It is then put right, and the search must be run again.
+
+import type { Place } from "../sim/places.ts";
+import { effectOf, MASKED, type Step } from "../sim/step.ts";
+import type { State, World } from "../sim/world.ts";
+import { type Footprint, Footprints } from "./footprints.ts";
+
+const LONGEST_STRIDE = 1000;
+const MOST_LOCKS = 31;
+const NO_LOCK = 0;
+
+/** What is known of a place at which a stride has ended. */
+interface Rest {
+  readonly held: number;
+  readonly footprints: Footprint[];
+  /** The last state from which a stride added to the footprints, after the first. */
+  grownAt: number;
+}
+
+export class Strides {
+  /** A guess has proved wrong since `reset`. */
+  isStale = false;
+  private readonly footprints = new Footprints();
+  /** By cell: its bit if it is taken for a lock. */
+  private readonly lockBits: number[] = [];
+  private locks = 0;
+  /** By place. */
+  private rests: (Rest | undefined)[] = [];
+  private readonly retries: boolean[] = [];
+  /** By cell: the locks whose retries read it. */
+  private readonly readInRetry: number[] = [];
+
+  constructor(private readonly world: World) {}
+
+  /** Begins a new search, with all that the earlier ones have learnt. */
+  reset(): void {
+    this.isStale = false;
+    this.rests = [];
+    for (const id of this.world.start.subarray(0, -1)) {
+      this.rests[id] = { held: 0, footprints: [], grownAt: -1 };
+    }
+  }
+
+  /** As `World.move`, for a whole stride from the state numbered `at`. */
+  move(state: State, procnum: number, into: State, at: number): boolean {
+    const { world, footprints } = this;
+    let place = world.place(state, procnum);
+    if (!place.step || !world.hasStarted(state, procnum)) return false;
+    let held = this.rests[place.id]?.held ?? 0;
+    let footprint = footprints.extend(undefined, footprints.access(place.step, held));
+    held = this.heldAfter(place, place.step, state, held);
+    if (!world.move(state, procnum, into)) {
+      // It might not have been blocked in the middle of another's stride.
+      this.checkRaces(state, procnum, footprint);
+      return false;
+    }
+
+    for (let length = 1; ; length++) {
+      place = world.place(into, procnum);
+      const { step } = place;
+      if (!step || step.kind === "exchange" || step.kind === "resume") break;
+      const access = footprints.access(step, held);
+      if (length === LONGEST_STRIDE) access.races = this.isStale = true; // it may be a loop
+      if (access.races) break;
+      // Masked, a sleep has the same effect before a wake-up as after it.
+      const isQuiet = step.kind === "sleep" && Number(world.read(into, step.cell)) & MASKED;
+      const after = this.heldAfter(place, step, into, held);
+      if (!isQuiet && after === held) footprint = footprints.extend(footprint, access);
+      held = after;
+      if (!world.move(into, procnum, into)) {
+        // It waits on this cell, as a spin does, so a write to the cell is a race.
+        access.races = this.isStale = true;
+        break;
+      }
+    }
+
+    this.rest(place, held, footprint, at);
+    this.checkRaces(state, procnum, footprint);
+    return into[procnum] !== state[procnum] || into[world.count] !== state[world.count];
+  }
+
+  /** Whether the state numbered `at` was left before all its processors' footprints were known. */
+  needsSecondLook(state: State, at: number): boolean {
+    for (let n = 0; n < this.world.count; n++) {
+      if ((this.rests[state[n]]?.grownAt ?? -1) >= at) return true;
+    }
+    return false;
+  }
+
+  private checkRaces(state: State, mover: number, moving: Footprint): void {
+    const together = this.world.plan.processors.length;
+    if (mover === together) return; // it comes afterwards
+    for (let other = 0; other < together; other++) {
+      if (other === mover) continue;
+      for (const resting of this.rests[state[other]]?.footprints ?? []) {
+        if (this.footprints.findRaces(resting, moving)) this.isStale = true;
+      }
+    }
+  }
+
+  private rest(place: Place, held: number, footprint: Footprint, at: number): void {
+    const rest = this.rests[place.id];
+    if (!rest) {
+      this.rests[place.id] = { held, footprints: [footprint], grownAt: -1 };
+      return;
+    }
+    if (rest.held !== held) this.distrust(rest.held ^ held);
+    if (rest.footprints.includes(footprint)) return;
+    rest.footprints.push(footprint);
+    rest.grownAt = at;
+  }
+
+  /** The locks held once `step` is taken in `state`. Here guess 2 is made and checked. */
+  private heldAfter(place: Place, step: Step, state: State, held: number): number {
+    const { cell, kind } = step;
+    this.lockBits[cell] ??=
+      kind === "exchange" && this.locks < MOST_LOCKS ? 1 << this.locks++ : NO_LOCK;
+    if (kind !== "load" && this.readInRetry[cell]) {
+      this.distrust(this.readInRetry[cell]);
+      this.readInRetry[cell] = 0;
+    }
+    const bit = this.lockBits[cell];
+    if (bit === NO_LOCK) return held;
+    const old = this.world.read(state, cell);
+    const value = effectOf(step, old);
+    if (kind === "store" && held & bit && !value) return held & ~bit;
+    if (kind === "exchange" && value && (!old || old === value) && this.onlyRetries(place, state)) {
+      return old ? held : held | bit;
+    }
+    this.distrust(bit);
+    return held;
+  }
+
+  /** Whether a failed exchange leads straight back to itself. */
+  private onlyRetries(place: Place, state: State): boolean {
+    if (this.retries[place.id]) return true;
+    const { world } = this;
+    const step = place.step as Step;
+    let next = world.places.after(place, effectOf(step, world.read(state, step.cell)) ?? 0);
+    // On its way it may read again where the lock is, provided that nobody ever changes that.
+    for (let n = 0; n < 4 && next !== place && next.step?.kind === "load"; n++) {
+      const { cell } = next.step;
+      if (this.footprints.isWritten(cell)) break;
+      this.readInRetry[cell] |= this.lockBits[step.cell];
+      next = world.places.after(next, world.read(state, cell));
+    }
+    this.retries[place.id] = next === place;
+    return next === place;
+  }
+
+  private distrust(bits: number): void {
+    this.lockBits.forEach((bit, cell) => {
+      if (bit & bits) this.lockBits[cell] = NO_LOCK;
+    });
+    this.isStale = true;
+  }
+}

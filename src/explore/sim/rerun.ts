@@ -1,0 +1,59 @@
+import { messageOf } from "../../machine/check.ts";
+import type { Call } from "./model.ts";
+import { EndlessLoop, type SimMachine } from "./sim-machine.ts";
+import { isSameStep, type Step, type Value } from "./step.ts";
+import { Undecided, Violation } from "./subject.ts";
+
+/** The steps a call has taken, each with the result it saw. */
+export type History = readonly (readonly [Step, Value])[];
+
+/** What a call does after a history. */
+export type Continuation =
+  | { kind: "step"; step: Step }
+  | { kind: "return"; value: unknown }
+  | { kind: "fail"; sentence: string }
+  | { kind: "diverge" }; // it did not follow the history
+
+const STOP = Symbol("stop");
+
+/**
+ * Ordinary code cannot be paused or copied. So a call is run again from its start, answered from
+ * `history`, and stopped at the first step beyond it. `atEnd` is called there, or with what it threw.
+ */
+export function rerun(
+  machine: SimMachine,
+  procnum: number,
+  call: Call,
+  history: History,
+  atEnd?: (error?: unknown) => void,
+): Continuation {
+  let taken = 0;
+  let stopped: Continuation | undefined;
+  const take = (step: Step): Value => {
+    if (taken === history.length) {
+      if (!stopped) atEnd?.();
+      stopped ??= { kind: "step", step };
+    } else if (!isSameStep(step, history[taken][0])) {
+      stopped ??= { kind: "diverge" };
+    }
+    if (stopped) throw STOP;
+    return history[taken++][1];
+  };
+  let ended: Continuation;
+  try {
+    ended = { kind: "return", value: machine.runAs(procnum, take, call.run) };
+  } catch (error) {
+    if (stopped) return stopped;
+    if (error instanceof Undecided) throw error;
+    atEnd?.(error);
+    ended = { kind: "fail", sentence: sentenceFor(error, `P${procnum}`, call.label) };
+  }
+  return stopped ?? (taken < history.length ? { kind: "diverge" } : ended);
+}
+
+function sentenceFor(error: unknown, who: string, call: string): string {
+  if (error instanceof Violation) return error.message;
+  if (error instanceof EndlessLoop)
+    return `${who} loops for ever in ${call} without reading anything.`;
+  return `${who} throws in ${call}: ${messageOf(error)}.`;
+}
