@@ -3,106 +3,173 @@ import { existsSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
 import { markdownTable } from "markdown-table";
-import { columns } from "../src/base/text.ts";
+import { columns, listed, plural } from "../src/base/text.ts";
 import { UsageError } from "../src/base/usage-error.ts";
-import { traceTable } from "../src/explore/result.ts";
+import { REQUIREMENTS } from "../src/explore/rules/requirements.ts";
+import { traceTable } from "../src/explore/trace/table.ts";
+import {
+  byProblem,
+  countsByKind,
+  gist,
+  gradebook,
+  headline,
+  namesOf,
+  PROBLEMS,
+  placeOf,
+  provenance,
+  tally,
+} from "../src/report/class.ts";
 import { checkWritable, writeTogether } from "../src/report/output.ts";
 import { printable } from "../src/report/render/markdown.ts";
-import { gist, placeOf, renderSolutions, tally } from "../src/report/render/verify.ts";
 import { whyUnavailable } from "../src/verify/compile/tools.ts";
 import type { Finding, Solution } from "../src/verify/result.ts";
-import { LIMITS } from "../src/verify/source/folder.ts";
+import { rawPath } from "../src/verify/source/entries.ts";
+import { isStray } from "../src/verify/source/hand-in.ts";
+import { LIMITS } from "../src/verify/source/limits.ts";
 import { verify } from "../src/verify/verify.ts";
 import { command, note, print, printJson } from "./cli.ts";
 import { clearStep, showProgress } from "./terminal.ts";
 
-const FILES = ["verify.md", "verify.html"];
+const FILES = ["verify.md", "verify.html", "verify.csv"];
 
 await command({
   name: "verify",
   argument: "DIR...",
   about:
     "Finds the bugs in C solutions of the problem set. It runs their code, and is no sandbox.\n" +
-    `A folder may have up to ${LIMITS.sources} C files.\n` +
+    `A folder, a .zip or a .tar.gz may have up to ${LIMITS.sources} C files.\n` +
     "Exits 0 if all pass, 1 if any fails, and otherwise 3 if any is inconclusive.",
   flags: {
-    out: ["DIR", `also write ${FILES.join(" and ")} there`],
+    out: ["DIR", `also write ${listed(FILES, "and")} there`],
     quick: ["", "leave out the large models, and shorten the acid test"],
+    strict: ["", "fail a solution that departs from the assignment, or lacks a part"],
   },
 
-  async run({ out, quick = false, json }, ...paths) {
-    if (paths.length === 0) throw new UsageError("name a folder of C: verify DIR...");
-    if (!paths.some(existsSync))
-      throw new UsageError(`there is no folder ${JSON.stringify(paths[0])}`);
+  async run({ out, quick = false, strict = false, json }, ...given) {
+    if (given.length === 0) throw new UsageError("name a folder of C: verify DIR...");
+    if (!given.some((path) => existsSync(rawPath(path))))
+      throw new UsageError(`there is no folder ${JSON.stringify(given[0])}`);
     if (out?.trim() === "") throw new UsageError("--out must not be empty");
     const reason = whyUnavailable();
     if (reason) throw new UsageError(`cannot run here: ${reason}`);
+    const { paths = [], strays = [] } = Object.groupBy(given, (path) =>
+      isStray(path) ? "strays" : "paths",
+    );
+    if (paths.length === 0)
+      throw new UsageError(
+        `${JSON.stringify(given[0])} is no solution; name a folder, a .zip or a .tar.gz`,
+      );
     if (out) checkWritable(out, FILES);
+    const notes = strays.length > 0 ? [`Skipped, as no solution: ${listed(strays, "and")}.`] : [];
+    for (const text of notes) note(printable(text));
 
     const stop = new AbortController();
     for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
       process.on(name, () => stop.abort(name));
-    const run = verify(paths, {
+    const { compiler, solutions } = await verify(paths, {
       isQuick: quick,
+      isStrict: strict,
       signal: stop.signal,
       progress: (path, text) => showProgress(printable(`${path}: ${text}`)),
-      onBug(path, finding) {
+      onFinished(solution) {
+        if (solution.verdict !== "fail" || paths.length === 1) return;
         clearStep();
-        note(
-          printable(`${path}: found a bug at ${placeOf(finding)}${finding.message.split(". ")[0]}`),
-        );
+        note(printable(`${solution.path}: fails: ${gist(solution)}`));
       },
     });
-    const outcome = await run.catch((error) =>
-      stop.signal.aborted ? null : Promise.reject(error),
-    );
     clearStep();
-    if (!outcome) return 128 + constants.signals[stop.signal.reason as NodeJS.Signals];
-
-    const { compiler, solutions } = outcome;
-    if (json) printJson(outcome);
-    else print(printable(describeAll(solutions)));
-    if (out) {
-      const { markdown, html } = renderSolutions(solutions, compiler);
-      writeTogether(out, { [FILES[0]]: markdown, [FILES[1]]: html });
-      note(`Wrote ${FILES.map((name) => join(out, name)).join(" and ")}.`);
+    const unfinished = paths.filter((path) => !solutions.some((one) => one.path === path));
+    if (unfinished.length > 0) {
+      notes.push(
+        `Stopped with ${plural(unfinished.length, "solution")} not finished: ${listed(unfinished, "and")}.`,
+      );
+      note(printable(notes[notes.length - 1]));
     }
+
+    if (json) printJson({ compiler, solutions, skipped: strays, unfinished });
+    else if (solutions.length > 0)
+      print(printable(paths.length === 1 ? describe(solutions[0]) : describeClass(solutions)));
+    // With nothing finished, an earlier report is worth more than an empty one.
+    if (out && solutions.length > 0) {
+      const { renderSolutions } = await import("../src/report/render/verify.ts");
+      const { markdown, html } = renderSolutions(solutions, compiler, notes);
+      writeTogether(out, {
+        [FILES[0]]: markdown,
+        [FILES[1]]: html,
+        [FILES[2]]: gradebook(solutions),
+      });
+      note(
+        `Wrote ${listed(
+          FILES.map((name) => join(out, name)),
+          "and",
+        )}.`,
+      );
+    }
+    if (stop.signal.aborted) return 128 + constants.signals[stop.signal.reason as NodeJS.Signals];
     const verdicts = solutions.map(({ verdict }) => verdict);
     if (verdicts.includes("fail")) return 1;
     return verdicts.includes("inconclusive") ? 3 : 0;
   },
 });
 
-function describeAll(solutions: readonly Solution[]): string {
-  if (solutions.length === 1) return describe(solutions[0]);
-  const rows = solutions.map((solution) => [
-    solution.path,
-    solution.verdict.toUpperCase(),
-    gist(solution),
+function describeClass(solutions: readonly Solution[]): string {
+  const names = namesOf(solutions);
+  const rows = solutions.map((one, n) => [
+    names[n],
+    one.verdict.toUpperCase(),
+    ...byProblem(one),
+    gist(one),
   ]);
-  return [columns(rows).join("\n"), ...solutions.map(describe), tally(solutions)].join("\n\n");
+  const counts = countsByKind(solutions).map(({ count, brief, isDeparture }) => [
+    `  ${count}`,
+    brief + (isDeparture ? " (departure)" : ""),
+  ]);
+  return [
+    ...solutions.map(describe),
+    columns([["Folder", "Verdict", ...PROBLEMS, "Why"], ...rows]).join("\n"),
+    ...(counts.length > 0 ? [["Mistakes by kind:", ...columns(counts)].join("\n")] : []),
+    tally(solutions),
+  ].join("\n\n");
 }
 
-function describe({ path, verdict, found, assumed, findings, evidence }: Solution): string {
-  const rests =
-    verdict === "pass"
-      ? evidence.map(({ kind, name, summary }) => [`  ${kind} ${name}`, summary])
-      : [];
+function describe(solution: Solution): string {
+  const {
+    path,
+    verdict,
+    found,
+    assumed,
+    leftOut,
+    control,
+    checks,
+    findings,
+    departures,
+    evidence,
+  } = solution;
+  const isChecked = checks.some(({ result }) => result !== "unchecked");
+  const results = checks.map(({ name, result }) => [`  ${result}`, REQUIREMENTS[name].text]);
+  const rests = evidence.map(({ kind, name, summary }) => [`  ${kind} ${name}`, summary]);
   return [
-    `${path}: ${verdict.toUpperCase()}`,
+    `${path}: ${headline(solution)}`,
     ...found.map((one) => `  found: ${one}`),
     ...assumed.map((one) => `  assumed: ${one}`),
-    ...columns(rests),
+    ...leftOut.map((one) => `  left out: ${one}`),
+    ...(control ? [`  control: with test-and-set split in two, model ${control} fails`] : []),
+    ...(verdict === "pass" ? ["", ...columns(rests)] : []),
+    ...(isChecked ? ["", ...columns(results)] : []),
+    ...departures
+      .filter((one) => !findings.includes(one))
+      .flatMap((one) => ["", `Departure: ${placeOf(one)}${one.message}`, `Rule: ${one.rule}`]),
     ...findings.flatMap(describeFinding),
   ].join("\n");
 }
 
 function describeFinding(finding: Finding): string[] {
-  const { message, shownBy, trace, details = [] } = finding;
+  const { message, rule, shownBy, trace, details = [] } = finding;
   return [
     "",
     placeOf(finding) + message,
-    ...(shownBy ? [`Shown by ${shownBy}.`] : []),
+    ...(rule ? [`Rule: ${rule}`] : []),
+    ...(shownBy ? [provenance(finding)] : []),
     ...(trace ? ["", markdownTable(traceTable(trace))] : []),
     ...details.map((detail) => `  ${detail}`),
   ];

@@ -1,7 +1,6 @@
 // src/sync/ as the explorer's subject.
-import { join, sep } from "node:path";
-import { ROOT } from "../base/root.ts";
-import { filesOf, PRIMITIVES } from "../faults/sources.ts";
+import { namesIn } from "../base/usage-error.ts";
+
 import { type Field, fieldAt, fieldsOf, type Struct } from "../machine/layout.ts";
 import { ALIGNMENT, attachRegion } from "../machine/region.ts";
 import { fifoRdMany, fifoWrMany } from "../sync/batch.ts";
@@ -11,12 +10,34 @@ import { SPINLOCK_BYTES, spinLock, spinlockAt, spinUnlock } from "../sync/spinlo
 import { semTimedWait } from "../sync/timed.ts";
 import { SYNC_FEATURES } from "./models/models.ts";
 import type { SimMachine } from "./sim/sim-machine.ts";
-import type { Value } from "./sim/step.ts";
-import { type Label, named, type Site, type Structs, type Subject } from "./sim/subject.ts";
+import { MASKED, type Value } from "./sim/step.ts";
+import { type Label, named, type Structs, type Subject } from "./sim/subject.ts";
+import { type EditedFile, SyncLines } from "./sync-lines.ts";
 
-export const sync: Subject = { features: SYNC_FEATURES, longestCall: 1000, structsOn };
+const OPERATIONS = {
+  lock: spinLock,
+  unlock: spinUnlock,
+  try: semTry,
+  wait: semWait,
+  inc: semInc,
+  timedWait: semTimedWait,
+  write: fifoWr,
+  read: fifoRd,
+  writeMany: fifoWrMany,
+  readMany: fifoRdMany,
+};
 
-function structsOn(machine: SimMachine): Structs {
+/** `edited` have been installed in place of their files. */
+export function syncSubject(edited: readonly EditedFile[]): Subject {
+  const lines = new SyncLines(edited);
+  return {
+    features: SYNC_FEATURES,
+    longestCall: 1000,
+    structsOn: (machine) => structsOn(machine, lines),
+  };
+}
+
+function structsOn(machine: SimMachine, lines: SyncLines): Structs {
   const region = attachRegion("workers", new ArrayBuffer(2 ** 16), machine);
   const fields: Field[] = [];
   let used = 0;
@@ -49,8 +70,17 @@ function structsOn(machine: SimMachine): Structs {
       return { holds, write: on(f, fifoWr), read: on(f, fifoRd), ...batches };
     },
     label: (address) => labelOf(fieldAt(fields, address), machine),
-    site: (error) => siteIn(error instanceof Error ? error : deepError()),
-    home,
+    operationOf: (name) =>
+      namesIn(OPERATIONS).find((operation) => OPERATIONS[operation].name === name),
+    home: (name) => lines.home(name),
+    siteOf: (file, line) => ({ file, line }),
+    textOf: (file) => lines.textOf(file),
+    site: (error) => lines.site(error),
+    frames: () => lines.frames(),
+    isInside: (layer) => lines.isInside(layer),
+    // A machine has no signal but the wake-up.
+    signalState: () =>
+      `wake-ups ${Number(machine.step("look", -1 - machine.procnum)) & MASKED ? "masked" : "unmasked"}`,
   };
 }
 
@@ -65,36 +95,13 @@ function labelOf(found: [Field, number] | undefined, machine: SimMachine): Label
   if (!found) return undefined;
   const [{ name, view, kind }, index] = found;
   if (kind === "statistic") return { name, kind: "hidden" };
-  if (kind !== "wait list") return { name: view.length > 1 ? `${name}[${index}]` : name, kind };
+  if (kind !== "wait list")
+    return view.length > 1
+      ? { name: `${name}[${index}]`, kind, isElement: kind === "word" }
+      : { name, kind };
   const show = (bits: Value): string => {
     const numbers = [...Array(32).keys()].filter((n) => Number(bits) & (1 << n));
     return `{${numbers.map((n) => `P${machine.processorWith(32 * index + n)}`).join(" ")}}`;
   };
   return { name: index > 0 ? `${name}[${index}]` : name, kind: "value", show };
-}
-
-function deepError(): Error {
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = 40;
-  const error = new Error("where");
-  Error.stackTraceLimit = limit;
-  return error;
-}
-
-/** The innermost line of a primitive, where taking a lock is one line of whoever takes it. */
-function siteIn({ stack = "" }: Error): Site | undefined {
-  const sites = stack.split("\n").flatMap((frame) => {
-    const [, path, line] =
-      /^(.+\.ts):(\d+)/.exec(frame.split(join(ROOT, "src") + sep)[1] ?? "") ?? [];
-    return path ? [{ file: `src/${path.replaceAll(sep, "/")}`, line: Number(line) }] : [];
-  });
-  const wanted = [/sync\/(?!tas\.|spinlock\.)/, /sync\//, /explore\/models?\./];
-  return wanted.flatMap((pattern) => sites.filter(({ file }) => pattern.test(file)))[0];
-}
-
-function home(name: string): Site | undefined {
-  for (const { path, text } of PRIMITIVES.flatMap(filesOf)) {
-    const at = text.search(new RegExp(`(function|const) ${RegExp.escape(name)}\\b`));
-    if (at >= 0) return { file: path, line: text.slice(0, at).split("\n").length };
-  }
 }

@@ -2,10 +2,10 @@ import { figure } from "../base/text.ts";
 import type { Failure } from "./program.ts";
 import { splitWord } from "./word.ts";
 
-export const FINDING_KINDS = ["missing", "duplicated", "reordered", "garbled"] as const;
+export const BAD_WORD_KINDS = ["missing", "duplicated", "reordered", "garbled"] as const;
 
-export interface Finding {
-  readonly kind: (typeof FINDING_KINDS)[number];
+export interface BadWord {
+  readonly kind: (typeof BAD_WORD_KINDS)[number];
   readonly writer: number;
   /** The sequence number that was due from that writer. */
   readonly expected: number;
@@ -27,7 +27,7 @@ const FINDINGS_SHOWN = 4;
 /** One reader's check. The function returned takes each word as it arrives. */
 export function createChecker(
   { writers, items, seen }: Stream,
-  report: (finding: Finding) => void,
+  report: (finding: BadWord) => void,
 ): (word: bigint) => void {
   const due = new Int32Array(64);
   const parts = { writer: 0, sequence: 0 };
@@ -45,7 +45,7 @@ export function createChecker(
   function classify(writer: number, n: number, word: bigint, expected: number): void {
     const isLate = n < expected;
     due[writer] = Math.max(expected, n + 1);
-    let kind: Finding["kind"] | undefined;
+    let kind: BadWord["kind"] | undefined;
     if (seen) {
       // Other readers take words too, so a gap is normal. firstUnseen finds what never came.
       const index = (writer - 1) * items + n;
@@ -76,7 +76,7 @@ export function createChecker(
 }
 
 /** After a run with several readers: the first word that none of them saw, if any. */
-export function firstUnseen({ writers, items, seen }: Stream): Finding[] {
+export function firstUnseen({ writers, items, seen }: Stream): BadWord[] {
   const cell = seen?.findIndex((bits) => bits !== -1) ?? -1;
   if (!seen || cell < 0) return [];
   const index = cell * 32 + 31 - Math.clz32(~seen[cell] & (seen[cell] + 1));
@@ -86,7 +86,7 @@ export function firstUnseen({ writers, items, seen }: Stream): Finding[] {
 }
 
 /** A gap is reported as missing when it opens. Drops those whose words all turned up later. */
-export function settle(findings: readonly Finding[]): Finding[] {
+export function settle(findings: readonly BadWord[]): BadWord[] {
   return findings.filter((gap) => {
     if (gap.kind !== "missing" || gap.received === gap.expected) return true;
     const late = findings.filter(
@@ -100,7 +100,7 @@ export function settle(findings: readonly Finding[]): Finding[] {
   });
 }
 
-export function describeFinding({ kind, writer, expected, received, word }: Finding): string {
+export function describeBadWord({ kind, writer, expected, received, word }: BadWord): string {
   const due = `writer ${writer}: expected word ${figure(expected)}`;
   if (kind === "garbled") {
     const bits = `0x${word.toString(16).padStart(16, "0")}`;

@@ -6,7 +6,7 @@ import { fifoBytes, fifoInit } from "../sync/fifo.ts";
 import { semInit } from "../sync/sem.ts";
 import type { Arena } from "./arena.ts";
 import type { Sizes } from "./catalog.ts";
-import { corruption, createChecker, describeFinding, firstUnseen, settle } from "./checker.ts";
+import { corruption, createChecker, describeBadWord, firstUnseen, settle } from "./checker.ts";
 import { Gauge } from "./gauge.ts";
 import { Journal } from "./journal.ts";
 import type { Program, ProgramType } from "./program.ts";
@@ -99,7 +99,7 @@ function build(arena: Arena, sizes: Sizes, hasTides: boolean): Program {
 
     failure(finished) {
       const unseen = finished ? firstUnseen(stream) : [];
-      const found = [...settle(journal.read()), ...unseen].map(describeFinding);
+      const found = [...settle(journal.read()), ...unseen].map(describeBadWord);
       if (hasBadEcho[0]) found.push("the emptied FIFO did not give back what was then put in");
       return corruption(found);
     },

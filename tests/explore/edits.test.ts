@@ -1,6 +1,6 @@
 // Bugs that no fault describes, written into a semaphore that the harness has never seen.
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { inWorker } from "../../src/explore/explore.ts";
+import { exploreEdited } from "../../src/explore/explore.ts";
 import { parseSchedule } from "../../src/explore/trace/schedule.ts";
 import { edit, oneLockSem } from "../support/sources.ts";
 
@@ -71,11 +71,11 @@ test.concurrent.each([
     edited: [{ ...oneLockSem, text: edit(oneLockSem.text, edits) }],
     maxStates: 300_000,
   };
-  const { verdict, message, trace, schedule } = await inWorker(job);
+  const { verdict, message, trace, schedule } = await exploreEdited(job);
   expect(verdict).toBe("violation");
   expect(message).toContain(sentence);
   expect(trace.rows.length).toBeLessThanOrEqual(25);
-  expect(await inWorker({ ...job, moves: parseSchedule(schedule) })).toMatchObject({
+  expect(await exploreEdited({ ...job, moves: parseSchedule(schedule) })).toMatchObject({
     verdict,
     message,
   });

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import {
   createChecker,
-  describeFinding,
+  describeBadWord,
   firstUnseen,
   settle,
 } from "../../src/scenarios/checker.ts";
@@ -16,7 +16,7 @@ function verdict(...streams) {
   const findings = [];
   for (const words of streams)
     words.forEach(createChecker(stream, (found) => findings.push(found)));
-  return [...settle(findings), ...firstUnseen(stream)].map(describeFinding);
+  return [...settle(findings), ...firstUnseen(stream)].map(describeBadWord);
 }
 
 test("interleaved writers in order are no finding", () => {

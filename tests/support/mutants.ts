@@ -1,6 +1,6 @@
 // Mutants of the primitives, to hold the reduction and the models to account. As a program it goes
 // through all of them, and prints those that no model kills.
-import { inWorker } from "../../src/explore/explore.ts";
+import { exploreEdited } from "../../src/explore/explore.ts";
 import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
 import { filesOf, PRIMITIVES, readSourceFile } from "../../src/faults/sources.ts";
 import { treeOf } from "../../src/faults/syntax.ts";
@@ -46,7 +46,7 @@ export function mutants() {
 
 /** What the search says of one model of the mutant. Code that cannot run at all is an "error". */
 export function searchOf(mutant, model, limits) {
-  return inWorker({ model, edited: [mutant], ...limits }).catch(() => ({ verdict: "error" }));
+  return exploreEdited({ model, edited: [mutant], ...limits }).catch(() => ({ verdict: "error" }));
 }
 
 /** The unreduced search is some 40 times the size, so it is run only up to this many strides. */

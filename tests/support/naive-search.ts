@@ -1,7 +1,8 @@
 // A naive search to hold the explorer to. It keeps every processor's whole history, across calls,
 // and merges nothing. Its one concession: a processor that has just repeated a lap goes no further.
 
-import { call, Harness } from "../../src/explore/sim/model.ts";
+import { Harness } from "../../src/explore/sim/harness.ts";
+import { call } from "../../src/explore/sim/model.ts";
 import { rerun } from "../../src/explore/sim/rerun.ts";
 import { SimMachine } from "../../src/explore/sim/sim-machine.ts";
 import { StateSet } from "../../src/explore/sim/state-set.ts";
@@ -36,7 +37,7 @@ const SMALL = {
 /** Answers with each search's set of observations: a content of memory, with who has finished. */
 self.onmessage = async ({ data: { model, file } }) => {
   install(file);
-  const { sync } = await import("../../src/explore/sync-subject.ts");
+  const sync = (await import("../../src/explore/sync-subject.ts")).syncSubject([file]);
   postMessage({
     merged: merged(sync, SMALL[model]).sort(),
     naive: naive(sync, SMALL[model]).sort(),

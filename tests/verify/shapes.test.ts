@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from "bun:test";
+import { slow } from "../support/commands.ts";
 import { CV, changed, everywhere, FIFO, SEM, skipped, verifyAll } from "./solutions.ts";
 
 const INSTALL = "  signal(SIGUSR1, on_signal);\n";
@@ -236,7 +237,7 @@ const SHAPES = [
   ["an adapter does the set-up and gives a name", adapted, "semlab_sem_wait"],
 ];
 
-describe.skipIf(skipped)(`a correct solution passes${skipped}`, () => {
+describe.skipIf(skipped || slow)(`a correct solution passes${skipped || slow}`, () => {
   const solutions = [...new Set(SHAPES.map(([, files]) => files))];
   let results = [];
   beforeAll(async () => {

@@ -188,14 +188,15 @@ export function writeFolder(folder, files) {
   return folder;
 }
 
-/** What `verify --quick` says of each. Two commands share the work. */
-export async function verifyAll(solutions, env = {}) {
+/** What `verify --quick` says of each. A solution is its files, or a function that writes it. */
+export async function verifyAll(solutions, { env = {}, flags = [] } = {}) {
   using scratch = scratchFolder();
-  const paths = solutions.map((files, n) => writeFolder(join(scratch.path, `${n}`), files));
-  const halves = Object.values(Object.groupBy(paths, (_, n) => n % 2));
-  const outputs = await Promise.all(
-    halves.map((half) => semlab(["verify", "--quick", "--json", ...half], { env })),
+  const paths = await Promise.all(
+    solutions.map((files, n) => {
+      const folder = join(scratch.path, `${n}`);
+      return typeof files === "function" ? files(folder) : writeFolder(folder, files);
+    }),
   );
-  const results = outputs.flatMap(({ stdout }) => JSON.parse(stdout).solutions);
-  return paths.map((path) => results.find((result) => result.path === path));
+  const { stdout } = await semlab(["verify", "--quick", "--json", ...flags, ...paths], { env });
+  return JSON.parse(stdout).solutions;
 }

@@ -23,7 +23,7 @@ export interface Footprint {
 }
 
 /** Two steps of one of these kinds have the same effect in either order. */
-const COMMUTING: ReadonlySet<Step["kind"]> = new Set(["load", "clock", "wake", "signal"]);
+const COMMUTING: ReadonlySet<Step["kind"]> = new Set(["load", "look", "clock", "wake", "signal"]);
 
 export class Footprints {
   private readonly accesses: Access[][] = []; // by cell

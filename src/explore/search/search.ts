@@ -7,8 +7,10 @@ import { Strides } from "./strides.ts";
 export type Trouble = "wrong" | "endless";
 
 export interface Searched {
-  readonly found: Trouble | "nothing" | "bound";
+  readonly found: Trouble | "nothing" | "too many states" | "out of time";
   readonly states: number;
+  /** For trouble: who moves at each step of some run that leads into it. */
+  schedule(): number[];
 }
 
 export interface Limits {
@@ -27,7 +29,8 @@ export function search(world: World, limits: Limits): Searched {
     const searched = breadthFirst(world, strides, limits);
     // A failure is reached by real steps whatever was guessed. All else rests on the guesses.
     if (!strides?.isStale || searched.found === "wrong") return searched;
-    if (performance.now() > (limits.deadline ?? Infinity)) return { ...searched, found: "bound" };
+    if (performance.now() > (limits.deadline ?? Infinity))
+      return { ...searched, found: "out of time" };
   }
 }
 
@@ -40,9 +43,10 @@ function breadthFirst(world: World, strides: Strides | undefined, limits: Limits
   const ends: number[] = [];
   let moves: Int32Array = new Int32Array(1024 * count); // for each state and processor: 1 + where to
   let [lookAgainAt, restartAt] = [2 ** 12, Infinity];
-  const result = (found: Searched["found"]): Searched => ({
+  const result = (found: Searched["found"], target = 0): Searched => ({
     found,
     states: Math.min(seen.size, maxStates),
+    schedule: () => scheduleTo(world, seen, moves, target),
   });
 
   seen.add(state);
@@ -56,19 +60,20 @@ function breadthFirst(world: World, strides: Strides | undefined, limits: Limits
       canMove = true;
       const known = seen.size;
       moves[at * count + procnum] = 1 + seen.add(next);
-      if (seen.size > maxStates) return result("bound");
+      if (seen.size > maxStates) return result("too many states");
       if (seen.size === known) continue;
       const hasReturned = world.place(next, procnum).start !== world.place(state, procnum).start;
-      if (world.failure(next, procnum, hasReturned)) return result("wrong");
+      if (world.failure(next, procnum, hasReturned)) return result("wrong", known);
     }
-    if (!canMove && world.isDeadlocked(state)) return result("wrong");
+    if (!canMove && world.isDeadlocked(state)) return result("wrong", at);
     if (!canMove && world.isOver(state)) ends.push(at);
     // Wrong guesses come in bunches, so go on for a while before starting again.
     if (strides?.isStale) restartAt = Math.min(restartAt, 1.25 * at + 200);
-    if (at > restartAt || (at % 64 === 0 && performance.now() > deadline)) return result("bound");
+    if (at > restartAt) return result("too many states"); // and the caller starts again
+    if (at % 16 === 0 && performance.now() > deadline) return result("out of time");
     // A loop that counts as it goes makes new states for ever, and soon they are all there is.
     if (at === lookAgainAt) {
-      if (neverEnds(world, state)) return result("endless");
+      if (neverEnds(world, state)) return result("endless", at);
       lookAgainAt *= 2;
     }
   }
@@ -76,11 +81,27 @@ function breadthFirst(world: World, strides: Strides | undefined, limits: Limits
     if (!strides.needsSecondLook(seen.read(at, state), at)) continue;
     for (let procnum = 0; procnum < count; procnum++) strides.move(state, procnum, next, at);
   }
-  return result(canAllEnd(moves, seen.size, count, ends) ? "nothing" : "endless");
+  const stuck = firstWithoutEnd(moves, seen.size, count, ends);
+  return stuck < 0 ? result("nothing") : result("endless", stuck);
 }
 
-/** Whether an end can be reached from every state. Most moves lead forward, so sweep backward. */
-function canAllEnd(moves: Int32Array, states: number, count: number, ends: number[]): boolean {
+/** Goes back by the move that first reached each state, and takes that move again step by step. */
+function scheduleTo(world: World, seen: StateSet, moves: Int32Array, target: number): number[] {
+  const { count, start } = world;
+  const schedule: number[] = [];
+  for (let to = target; to > 0; ) {
+    const move = moves.indexOf(1 + to);
+    const [from, procnum] = [Math.floor(move / count), move % count];
+    const [state, goal] = [seen.read(from, start.slice()), seen.read(to, start.slice())];
+    while (!Bun.deepEquals(state, goal) && world.move(state, procnum, state))
+      schedule.unshift(procnum);
+    to = from;
+  }
+  return schedule;
+}
+
+/** The first state from which no end can be reached, or -1. Most moves lead forward, so sweep backward. */
+function firstWithoutEnd(moves: Int32Array, states: number, count: number, ends: number[]): number {
   const canEnd = new Uint8Array(1 + states);
   for (const end of ends) canEnd[1 + end] = 1;
   let [marked, before] = [ends.length, 0];
@@ -93,5 +114,5 @@ function canAllEnd(moves: Int32Array, states: number, count: number, ends: numbe
       }
     }
   }
-  return marked === states;
+  return canEnd.subarray(1).indexOf(0);
 }

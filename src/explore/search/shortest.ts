@@ -1,7 +1,7 @@
 import { StateSet } from "../sim/state-set.ts";
 import type { State, World } from "../sim/world.ts";
 import { neverEnds, windDown } from "./never-ends.ts";
-import type { Trouble } from "./search.ts";
+import type { Limits, Searched } from "./search.ts";
 
 /** A processor running alone for a while, after the turns before it. */
 interface Turn {
@@ -18,8 +18,23 @@ const LONGEST_TURN = 2000;
 /**
  * Who moves at each step on the way into trouble, with the fewest context switches: all states that
  * one turn reaches come first, then those that need two, and so on. Of equals it takes the shorter.
+ * If the limits are reached first, it makes do with the schedule by which the search got there.
  */
-export function shortestSchedule(world: World, trouble: Trouble): number[] {
+export function shortestSchedule(world: World, searched: Searched, limits: Limits): number[] {
+  const moves = fewestSwitches(world, searched.found, limits) ?? searched.schedule();
+  const state = world.start.slice();
+  for (const procnum of moves) world.move(state, procnum, state);
+  const isTold = searched.found === "wrong" || world.failure(state, moves.at(-1) ?? 0);
+  return isTold ? moves : [...moves, ...windDown(world, state)];
+}
+
+function fewestSwitches(
+  world: World,
+  trouble: Searched["found"],
+  limits: Limits,
+): number[] | undefined {
+  const { maxStates, deadline = Infinity } = limits;
+  const isSpent = (): boolean => seen.size > maxStates || performance.now() > deadline;
   const isTarget = (state: State, mover: number): boolean =>
     world.failure(state, mover) !== undefined ||
     (trouble === "wrong" ? world.isDeadlocked(state) : neverEnds(world, state));
@@ -32,7 +47,7 @@ export function shortestSchedule(world: World, trouble: Trouble): number[] {
     const state = before.state.slice();
     for (let length = 1, at = seen.add(state); length < LONGEST_TURN; length++) {
       const steps = before.steps + length;
-      if (hasRunFrom[at] & (1 << procnum) || (best && steps >= best.steps)) return;
+      if (hasRunFrom[at] & (1 << procnum) || (best && steps >= best.steps) || isSpent()) return;
       hasRunFrom[at] |= 1 << procnum;
       if (!world.move(state, procnum, state)) return;
       const known = seen.size;
@@ -45,6 +60,7 @@ export function shortestSchedule(world: World, trouble: Trouble): number[] {
   }
 
   for (let level = [origin]; !best; ) {
+    if (isSpent()) return undefined;
     if (level.length === 0) throw new Error("the search found trouble that no schedule leads to");
     level = level.flatMap((turn) => world.programs.flatMap((_, n) => [...turnsAfter(turn, n)]));
     level.sort((a, b) => a.steps - b.steps);
@@ -53,6 +69,5 @@ export function shortestSchedule(world: World, trouble: Trouble): number[] {
   for (let turn: Turn | undefined = best; turn; turn = turn.before) {
     moves.unshift(...Array(turn.length).fill(turn.procnum));
   }
-  const isTold = trouble === "wrong" || world.failure(best.state, best.procnum);
-  return isTold ? moves : [...moves, ...windDown(world, best.state)];
+  return moves;
 }

@@ -6,7 +6,7 @@
 // where the subject can tell that two histories leave it in the same state, they share a place.
 import { figure } from "../../base/text.ts";
 import type { Call } from "./model.ts";
-import { type Continuation, type History, rerun } from "./rerun.ts";
+import { type Continuation, type Failure, type History, rerun } from "./rerun.ts";
 import type { SimMachine } from "./sim-machine.ts";
 import { isSameStep, type Step, type Value } from "./step.ts";
 
@@ -22,7 +22,7 @@ export interface Place {
   readonly returned: readonly unknown[];
   /** The step it takes next. Without one it has finished, or failed. */
   readonly step?: Step;
-  readonly failure?: string;
+  readonly failure?: Failure;
   /** How it was first reached within its call. */
   readonly from?: readonly [Place, Value];
   readonly next: Map<Value, Place>;
@@ -112,8 +112,8 @@ export class Places {
       if (known) return known;
       if (history.length >= this.longestCall) {
         const { label } = this.processors[procnum][callIndex];
-        const sentence = `P${procnum} is still in ${label} after ${figure(this.longestCall)} steps.`;
-        continuation = { kind: "fail", sentence };
+        const message = `P${procnum} is still in ${label} after ${figure(this.longestCall)} steps.`;
+        continuation = { kind: "fail", failure: { kind: "call-too-long", message } };
       }
     }
     const next = this.placeFor(
@@ -141,7 +141,7 @@ export class Places {
 
   private placeFor(at: Omit<Place, "id" | "start" | "next">, continuation: Continuation): Place {
     if (continuation.kind === "step") return this.add({ ...at, step: continuation.step });
-    if (continuation.kind === "fail") return this.add({ ...at, failure: continuation.sentence });
+    if (continuation.kind === "fail") return this.add({ ...at, failure: continuation.failure });
     if (continuation.kind === "diverge") {
       throw new Error(
         `a call of P${at.procnum} took other steps when run again: it keeps state outside shared memory`,

@@ -11,8 +11,11 @@ export type History = readonly (readonly [Step, Value])[];
 export type Continuation =
   | { kind: "step"; step: Step }
   | { kind: "return"; value: unknown }
-  | { kind: "fail"; sentence: string }
+  | { kind: "fail"; failure: Failure }
   | { kind: "diverge" }; // it did not follow the history
+
+/** A violation as plain data. */
+export type Failure = Pick<Violation, "kind" | "message" | "site">;
 
 const STOP = Symbol("stop");
 
@@ -46,14 +49,18 @@ export function rerun(
     if (stopped) return stopped;
     if (error instanceof Undecided) throw error;
     atEnd?.(error);
-    ended = { kind: "fail", sentence: sentenceFor(error, `P${procnum}`, call.label) };
+    ended = { kind: "fail", failure: failureOf(error, `P${procnum}`, call.label) };
   }
   return stopped ?? (taken < history.length ? { kind: "diverge" } : ended);
 }
 
-function sentenceFor(error: unknown, who: string, call: string): string {
-  if (error instanceof Violation) return error.message;
+function failureOf(error: unknown, who: string, call: string): Failure {
+  if (error instanceof Violation)
+    return { kind: error.kind, message: error.message, site: error.site };
   if (error instanceof EndlessLoop)
-    return `${who} loops for ever in ${call} without reading anything.`;
-  return `${who} throws in ${call}: ${messageOf(error)}.`;
+    return {
+      kind: "endless-loop",
+      message: `${who} loops for ever in ${call} without reading anything.`,
+    };
+  return { kind: "crash", message: `${who} throws in ${call}: ${messageOf(error)}.` };
 }

@@ -21,6 +21,9 @@ export class SimMachine implements Machine {
   procnum = 0;
   numbers: readonly number[] = [];
   lingers = false;
+  /** The model asks who is asleep, so a subject must take a `sleep` step before it waits. */
+  areSleepsWatched = false;
+  private observer: ((kind: Step["kind"]) => void) | undefined;
   private readonly cells = new Map<Address, number>();
   /** All that the running call has learnt, and whether a subject has summed any of it up. */
   private readonly learnt: (Value | string)[] = [];
@@ -49,9 +52,20 @@ export class SimMachine implements Machine {
       this.cells.set(address, cell);
     }
     this.idleCalls = 0;
+    this.observer?.(kind);
     const result = this.take({ kind, cell, value, keep });
     this.learnt.push(result);
     return result;
+  }
+
+  /** Runs `code`, and calls `look` before each of its steps. */
+  observing<T>(look: (kind: Step["kind"]) => void, code: () => T): T {
+    this.observer = look;
+    try {
+      return code();
+    } finally {
+      this.observer = undefined;
+    }
   }
 
   /**

@@ -6,7 +6,7 @@ export interface Step {
   readonly kind: keyof typeof EFFECTS;
   readonly cell: number;
   readonly value: Value;
-  /** For a write to part of a cell: the bits that it leaves as they are. */
+  /** For a write to part of a cell: the bits that it leaves alone. For `compare`: the value expected. */
   readonly keep: Value;
 }
 
@@ -15,6 +15,12 @@ export const MASKED = 1;
 export const PENDING = 2;
 export const ASLEEP = 4;
 export const TIME_IS_UP = 8;
+const PINNED = 16; // a model keeps it from waking
+/** From this bit up: 1 + the number of whoever sent the pending signal, if the code asks for that. */
+export const SENDER_SHIFT = 8;
+const FLAGS = 2 ** SENDER_SHIFT - 1;
+
+const isFastAsleep = (bits: number): boolean => (bits & (ASLEEP | PENDING)) === ASLEEP;
 
 const write = (old: number, value: number, keep: number): number =>
   keep ? (old & keep) | value : value;
@@ -24,6 +30,7 @@ const EFFECTS = {
   load: (old) => old,
   store: write,
   exchange: write,
+  compare: (old, value, expected) => (old === expected ? value : old),
   count: (old, change) => old + change,
 
   // The machine's wake-ups. `resume` waits for one of the bits in its value.
@@ -31,14 +38,20 @@ const EFFECTS = {
   unmask: (old) => old & ~(MASKED | PENDING),
   wake: (old) => (old & (MASKED | ASLEEP) ? old | PENDING : old),
   sleep: (old) => old | ASLEEP,
-  resume: (old, causes) => (old & causes ? old & ~(ASLEEP | PENDING) : null),
+  resume: (old, causes) =>
+    old & causes && !(old & PINNED) ? old & FLAGS & ~(ASLEEP | PENDING) : null,
   expire: (old) => old | TIME_IS_UP,
   clock: (old) => old,
-  watch: (old) => ((old & (ASLEEP | PENDING)) === ASLEEP ? old : null),
+
+  // A model's own steps, by which it watches a processor.
+  watch: (old) => (isFastAsleep(old) ? old : null),
+  pin: (old) => (isFastAsleep(old) ? old | PINNED : null),
+  look: (old) => old,
 
   // C keeps its mask to itself. A signal stays until the process takes it and runs its handler.
   signal: (old) => old | PENDING,
-  poll: (old) => old & ~PENDING,
+  signedSignal: (old, sender) => (old & PENDING ? old : old | PENDING | sender),
+  poll: (old) => old & FLAGS & ~PENDING,
 } satisfies Record<string, (old: number, value: number, keep: number) => number | null>;
 
 export function effectOf({ kind, value, keep }: Step, old: Value): Value | null {
@@ -48,7 +61,10 @@ export function effectOf({ kind, value, keep }: Step, old: Value): Value | null 
 
 /** What the code that took the step gets to see. */
 export function resultOf({ kind }: Step, old: Value): Value {
-  if (kind === "load" || kind === "exchange" || kind === "count" || kind === "poll") return old;
+  if (kind === "load" || kind === "exchange" || kind === "compare" || kind === "count") return old;
+  if (kind === "poll") return old;
+  if (kind === "look") return (old as number) & (MASKED | PENDING);
+  if (kind === "resume") return (old as number) & ~FLAGS;
   return kind === "clock" ? (old as number) & TIME_IS_UP : 0;
 }
 

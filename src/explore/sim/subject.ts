@@ -1,4 +1,5 @@
 // The seam between the explorer and the code under test, be that src/sync/ or someone's C.
+import type { MistakeKind } from "../rules/mistakes.ts";
 import type { Address, SimMachine } from "./sim-machine.ts";
 import type { Value } from "./step.ts";
 
@@ -23,7 +24,7 @@ export interface CvOperations {
 }
 
 export interface FifoOperations {
-  /** How many words it surely has room for. */
+  /** How many words it has room for, which for C may not be what was asked. */
   readonly holds: number;
   write(word: bigint): void;
   read(): bigint;
@@ -31,11 +32,18 @@ export interface FifoOperations {
   readMany(into: BigUint64Array): number;
 }
 
-/** What a model may need: an operation, wake-ups that it can send and see, processors up to 63, or any capacity. */
+export type Operation = keyof (LockOperations &
+  SemOperations &
+  CvOperations &
+  Omit<FifoOperations, "holds">);
+
+/** What a model may need of a subject. */
 export type Feature =
-  | keyof (LockOperations & SemOperations & CvOperations & Omit<FifoOperations, "holds">)
-  | "wake-ups"
-  | "high numbers"
+  | Operation
+  | "stray wake-ups" // it must bear a wake-up that nobody owed it
+  | "high numbers" // it takes processors numbered up to 63
+  | "two semaphores"
+  | "two slots" // its FIFO can be given a capacity of 2
   | "any capacity";
 
 export interface Site {
@@ -49,6 +57,8 @@ export interface Label {
   readonly name: string;
   /** A trace always shows the read of a word, and never what is hidden. */
   readonly kind: "lock" | "word" | "hidden" | "value";
+  /** It is one element of an array. */
+  readonly isElement?: boolean;
   show?(value: Value): string;
 }
 
@@ -62,10 +72,28 @@ export interface Structs {
   /** What a cell holds at the start, if the structs were not initialised step by step. */
   initial?(address: Address): Value;
   label(address: Address): Label | undefined;
-  /** Where the code is that is now taking a step, or that threw `error`. */
-  site(error?: unknown): Site | undefined;
-  /** Where an operation is defined. */
+  /** Which operation has this name in the source, and where it is defined. */
+  operationOf(name: string): Operation | undefined;
   home(name: string): Site | undefined;
+  /** A line of a file, and the file's whole text. */
+  siteOf(file: string, line: number): Site;
+  textOf(file: string): string;
+
+  // The rest is asked while a call runs, about the step that it is taking.
+
+  /** Its line, or that of `error`. A step inside the spin lock is shown at the line that called it. */
+  site(error?: unknown): Site | undefined;
+  /** The line of each enclosing call, outermost first. */
+  frames(): Site[];
+  isInside(layer: "lock" | "sem"): boolean;
+  /** Where the operation last changed its mask, if that is no step of its own. */
+  maskSite?(): Site | undefined;
+  /** For a sleep: whether what the code does next depends on the sleep's return value. */
+  heedsSleepResult?(): boolean;
+  /** A pointer of a shared struct through which the call has written to private memory. */
+  unsharedWrite?(): { readonly name: string; readonly site: Site | undefined } | undefined;
+  /** Takes steps to find how the processor's signals stand. An operation should leave that unchanged. */
+  signalState(): string;
 }
 
 export interface Subject {
@@ -75,11 +103,30 @@ export interface Subject {
   structsOn(machine: SimMachine): Structs;
 }
 
+/** What a check has seen, where that does not yet show the mistake. `trace/diagnosis.ts` looks for it. */
+export type Symptom =
+  "too-many-inside" | "try-result" | "count" | "bad-word" | "call-too-long" | "other";
+
 /** A broken promise. The message is the whole sentence. */
-export class Violation extends Error {}
+export class Violation extends Error {
+  constructor(
+    message: string,
+    readonly kind: MistakeKind | Symptom = "other",
+    readonly site?: Site,
+  ) {
+    super(message);
+  }
+}
 
 /** The subject does something that cannot be simulated, so there is no verdict. */
-export class Undecided extends Error {}
+export class Undecided extends Error {
+  constructor(
+    message: string,
+    readonly site?: Site,
+  ) {
+    super(message);
+  }
+}
 
 export function named<F extends object>(name: string, operation: F): F {
   return Object.defineProperty(operation, "name", { value: name });

@@ -1,6 +1,8 @@
+import { Harness } from "./harness.ts";
 import { Memories } from "./memories.ts";
-import { type Call, Harness, type Model, type Plan } from "./model.ts";
+import type { Call, Model, Plan } from "./model.ts";
 import { type Place, Places } from "./places.ts";
+import type { Failure } from "./rerun.ts";
 import { SimMachine } from "./sim-machine.ts";
 import { effectOf, resultOf, type Step, type Value } from "./step.ts";
 import type { Label, Site, Structs, Subject } from "./subject.ts";
@@ -62,14 +64,15 @@ export class World {
     return true;
   }
 
-  /** Only the one that comes afterwards has to wait for that. */
+  /** The `afterwards` processor starts only when all the others have finished. */
   hasStarted(state: State, procnum: number): boolean {
     return procnum < this.plan.processors.length || this.isOver(state, procnum);
   }
 
-  /** Whether none of the first `count` processors has a step left to take. */
+  /** Whether none of the first `count` processors has a step left that it is meant to take. */
   isOver(state: State, count = this.count): boolean {
-    for (let n = 0; n < count; n++) if (this.place(state, n).step) return false;
+    for (let n = this.plan.leftAsleep ?? 0; n < count; n++)
+      if (this.place(state, n).step) return false;
     return true;
   }
 
@@ -84,13 +87,14 @@ export class World {
     state: State,
     mover: number,
     hasReturned = !this.place(state, mover).from,
-  ): string | undefined {
+  ): Failure | undefined {
     const { failure } = this.place(state, mover);
     if (failure || !hasReturned) return failure;
     const returned = this.programs.map((_, n) => this.place(state, n).returned);
-    const early = this.plan.check?.(returned);
-    if (early || !this.isOver(state)) return early;
-    return this.runAlone(state[this.count], () => this.plan.checkEnd?.(returned))[0];
+    let wrong = this.plan.check?.(returned);
+    if (!wrong && this.isOver(state))
+      [wrong] = this.runAlone(state[this.count], () => this.plan.checkEnd?.(returned));
+    return typeof wrong === "string" ? { kind: "other", message: wrong } : wrong;
   }
 
   label(cell: number): Label {
@@ -101,17 +105,27 @@ export class World {
     );
   }
 
+  /** The processor whose signal cell this is. */
+  ownerOf(cell: number): number {
+    return -1 - this.machine.addresses[cell];
+  }
+
   callAt({ procnum, callIndex }: Place): Call {
     return this.programs[procnum][callIndex];
   }
 
   /** The line of the step that a place takes next, or of its failure. */
   siteOf(place: Place): Site | undefined {
-    let site: Site | undefined;
+    return this.ask(place, (error) => this.structs.site(error));
+  }
+
+  /** Runs a place's call up to its next step, or to what it throws, and asks the question there. */
+  ask<T>(place: Place, question: (error?: unknown) => T): T | undefined {
+    let answer: T | undefined;
     this.places.visit(place, (error) => {
-      site = this.structs.site(error);
+      answer = question(error);
     });
-    return site;
+    return answer;
   }
 
   /** Runs code to its end with nobody in between. Returns its value and the memory it leaves. */

@@ -17,7 +17,7 @@ export function isSameCall({ from: a }: Event, { from: b }: Event): boolean {
 }
 
 export function isWrite({ step }: Event): boolean {
-  return step.kind === "store" || step.kind === "exchange" || step.kind === "count";
+  return ["store", "exchange", "compare", "count"].includes(step.kind);
 }
 
 /**
@@ -99,7 +99,12 @@ function signalText(event: Event, owner: string, stretch: Stretch): string | und
     case "expire":
       return value === old ? undefined : `the time of ${owner} is up`;
     case "signal":
+    case "signedSignal":
       return `sends SIGUSR1 to ${owner}`;
+    case "look":
+      return owner === `P${event.from.procnum}`
+        ? undefined
+        : `finds ${owner} ${bits & PENDING ? "woken" : "not woken"}`;
     case "poll":
       return bits & PENDING ? "gets SIGUSR1 while awake" : undefined;
   }

@@ -8,8 +8,25 @@ export interface Figure {
   readonly plain?: string;
 }
 
-/** A block of Markdown, or a figure. */
-export type Block = string | Figure;
+/** Some lines of a file, one of which is marked. */
+export interface Excerpt {
+  readonly firstLine: number;
+  readonly lines: readonly string[];
+  readonly marked: number;
+}
+
+/** A string is a block of Markdown. */
+export type Block = string | Figure | Excerpt;
+
+export function numberedLines({ firstLine, lines, marked }: Excerpt): string[] {
+  const width = `${firstLine + lines.length}`.length;
+  return lines.map((line, n) => {
+    const number = firstLine + n;
+    return printable(
+      `${number === marked ? ">" : " "} ${`${number}`.padStart(width)}  ${line}`,
+    ).trimEnd();
+  });
+}
 
 /** Markdown that reads as exactly this text, in a paragraph, a heading or a table cell. */
 export function text(value: string): string {
@@ -47,8 +64,19 @@ export function link(label: string, heading: string): string {
 export function slug(heading: string): string {
   return heading
     .toLowerCase()
-    .replace(/[^\p{L}\p{N} _-]/gu, "")
+    .replace(/[^\p{L}\p{M}\p{N} _-]/gu, "")
     .replaceAll(" ", "-");
+}
+
+/** The anchors of all a page's headings. As on GitHub, one that is taken gets a number. */
+export function anchorsOf(headings: readonly string[]): string[] {
+  const taken = new Set<string>();
+  return headings.map((heading) => {
+    let anchor = slug(heading);
+    for (let n = 1; taken.has(anchor); n++) anchor = `${slug(heading)}-${n}`;
+    taken.add(anchor);
+    return anchor;
+  });
 }
 
 /** Without escape sequences or other control characters. */

@@ -1,7 +1,6 @@
 import type { Results } from "../results.ts";
 import { problems } from "../verdict.ts";
-import { type Page, toHtml } from "./html.ts";
-import { type Block, text } from "./markdown.ts";
+import { renderPage } from "./page.ts";
 import { differencesSection, sourceSection } from "./sections/appendix.ts";
 import { breaksSection } from "./sections/breaks.ts";
 import { explorerSection } from "./sections/explorer.ts";
@@ -25,18 +24,5 @@ export function render(results: Results): { markdown: string; html: string } {
   const front = overview(results);
   const body = SECTIONS.flatMap((section) => section(results));
   const hasPassed = problems(results).length === 0;
-  return renderPage({ title: results.title, hasPassed, front, body });
-}
-
-/** Both formats, from the same blocks. */
-export function renderPage(page: Page): { markdown: string; html: string } {
-  return {
-    markdown: `${[...page.front, ...page.body].flatMap(asMarkdown).join("\n\n")}\n`,
-    html: toHtml(page),
-  };
-}
-
-function asMarkdown(block: Block): string[] {
-  if (typeof block === "string") return [block];
-  return block.plain ? [text(block.caption), block.plain] : [];
+  return renderPage({ title: results.title, hasPassed, hasContents: true, front, body });
 }

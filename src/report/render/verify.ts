@@ -1,74 +1,107 @@
 // The report of `verify`, from the same blocks as the main one.
-import { plural } from "../../base/text.ts";
+import { listed } from "../../base/text.ts";
+import { REQUIREMENTS } from "../../explore/rules/requirements.ts";
 import type { Finding, Solution } from "../../verify/result.ts";
-import { type Block, fence, link, list, table, text } from "./markdown.ts";
-import { renderPage } from "./render.ts";
+import {
+  byProblem,
+  countsByKind,
+  gist,
+  headline,
+  namesOf,
+  PROBLEMS,
+  placeOf,
+  provenance,
+  tally,
+} from "../class.ts";
+import { anchorsOf, type Block, fence, list, table, text } from "./markdown.ts";
+import { renderPage } from "./page.ts";
 import { traceBlock } from "./trace.ts";
 
 const TITLE = "Verification of C solutions";
 
+/** `notes` say what was skipped, or not finished. */
 export function renderSolutions(
   solutions: readonly Solution[],
   compiler: string,
+  notes: readonly string[],
 ): { markdown: string; html: string } {
+  const names = namesOf(solutions);
+  const anchors = anchorsOf([TITLE, MISTAKES_HEADING, ...names]).slice(2);
   const rows = solutions.map((solution, n) => [
-    link(`${n + 1}`, headingOf(n)),
-    text(solution.path),
-    solution.verdict === "pass" ? "pass" : `**${solution.verdict}**`,
+    `[${text(names[n])}](#${anchors[n]})`,
+    marked(solution.verdict),
+    ...byProblem(solution).map(marked),
     text(gist(solution)),
+  ]);
+  const counts = countsByKind(solutions).map(({ brief, count, isDeparture }) => [
+    `${count}`,
+    text(brief),
+    isDeparture ? "departure" : "bug",
   ]);
   return renderPage({
     title: TITLE,
     hasPassed: solutions.every(({ verdict }) => verdict === "pass"),
+    hasContents: false,
     front: [
       `# ${TITLE}`,
       `> ${tally(solutions)}${compiler ? ` Compiled with ${text(compiler)}.` : ""}`,
-      table([["No.", "Folder", "Verdict", "Why"], ...rows], "r"),
+      ...(notes.length > 0 ? [list(notes.map(text))] : []),
+      table([["Folder", "Verdict", ...PROBLEMS, "Why"], ...rows]),
+      `## ${MISTAKES_HEADING}`,
+      counts.length > 0
+        ? table([["Solutions", "Mistake", "Sort"], ...counts], "r")
+        : "None was found.",
     ],
-    body: solutions.flatMap(section),
+    body: solutions.flatMap((solution, n) => section(solution, names[n])),
   });
 }
 
-export function tally(solutions: readonly Solution[]): string {
-  const count = (verdict: Solution["verdict"]): number =>
-    solutions.filter((one) => one.verdict === verdict).length;
-  return `${plural(solutions.length, "solution")}: ${count("pass")} passed, ${count("fail")} failed, ${count("inconclusive")} inconclusive.`;
+const MISTAKES_HEADING = "Mistakes by kind";
+
+function marked(result: string): string {
+  return result === "fail" || result === "inconclusive" ? `**${result}**` : result;
 }
 
-/** A few words for a table. */
-export function gist({ findings: [first, ...more], evidence }: Solution): string {
-  const count = (kind: string): number => evidence.filter((one) => one.kind === kind).length;
-  if (!first)
-    return `${plural(count("model"), "model")} verified, ${plural(count("run"), "run")} passed`;
-  return `${placeOf(first)}${first.message.split(". ")[0].replace(/\.$/, "")}${more.length ? ` (and ${more.length} more)` : ""}`;
-}
-
-export function placeOf({ file, line }: Finding): string {
-  return file ? `${file}:${line}: ` : "";
-}
-
-function section(
-  { path, verdict, findings, found, assumed, evidence }: Solution,
-  n: number,
-): Block[] {
+function section(solution: Solution, name: string): Block[] {
+  const { findings, departures, found, assumed, leftOut, evidence, checks, control } = solution;
   const facts = [
-    ...found.map((one) => `Found: ${text(one)}`),
-    ...assumed.map((one) => `Assumed: ${text(one)}`),
+    ...found.map((one) => `Found: ${one}`),
+    ...assumed.map((one) => `Assumed: ${one}`),
+    ...leftOut.map((one) => `Left out: ${one}`),
+    ...(control ? [`Control: with test-and-set split in two, model ${control} fails`] : []),
   ];
-  const rows = evidence.map(({ kind, name, summary }) => [`${kind} ${text(name)}`, text(summary)]);
+  const passed = (["model", "run"] as const).flatMap((kind) => {
+    const items = evidence
+      .filter((one) => one.kind === kind)
+      .map((one) => (kind === "run" ? `${one.name} (${one.summary})` : one.name));
+    return items.length > 0
+      ? `${kind === "run" ? "Runs passed" : "Models verified"}: ${listed(items, "and")}`
+      : [];
+  });
+  const results = checks.map(({ name, result }) =>
+    [`${REQUIREMENTS[name].problem}`, REQUIREMENTS[name].text, result].map(text).map(marked),
+  );
+  const isChecked = checks.some(({ result }) => result !== "unchecked");
   return [
-    `## ${headingOf(n)}`,
-    `**Verdict: ${verdict}.** Folder: ${text(path)}`,
-    ...(facts.length ? [list(facts)] : []),
-    ...findings.flatMap((finding) => [
-      `${text(placeOf(finding) + finding.message)}${finding.shownBy ? ` Shown by ${text(finding.shownBy)}.` : ""}`,
-      ...(finding.trace ? [traceBlock(finding.trace)] : []),
-      ...(finding.details?.length ? [fence("text", finding.details.join("\n"))] : []),
-    ]),
-    ...(rows.length ? [table([["Passed", "Size"], ...rows])] : []),
+    `## ${text(name)}`,
+    `**${text(headline(solution))}**`,
+    ...findings.flatMap((finding) => findingBlocks(finding, "")),
+    ...departures
+      .filter((one) => !findings.includes(one))
+      .flatMap((one) => findingBlocks({ ...one, trace: undefined }, "Departure: ")),
+    ...(isChecked ? [table([["Problem", "Requirement", "Result"], ...results], "r")] : []),
+    ...(facts.length + passed.length > 0 ? [list([...facts, ...passed].map(text))] : []),
   ];
 }
 
-function headingOf(n: number): string {
-  return `Solution ${n + 1}`;
+function findingBlocks(finding: Finding, prefix: string): Block[] {
+  const { message, rule, excerpt, line, trace, details } = finding;
+  return [
+    text(prefix + placeOf(finding) + message),
+    ...(excerpt && line ? [{ ...excerpt, marked: line }] : []),
+    ...(rule ? [`*Rule:* ${text(rule)}`] : []),
+    ...(finding.shownBy ? [text(provenance(finding))] : []),
+    ...(trace ? [traceBlock(trace)] : []),
+    ...(details?.length ? [fence("text", details.join("\n"))] : []),
+  ];
 }

@@ -1,78 +1,117 @@
 // The acid test of a C solution, at full size on forked processes. A run lasts a set time, and
 // meanwhile holds back the readers and the writers in turn, so that the buffer fills and drains.
-
 import { plural } from "../../base/text.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
-import { BOARD_BYTES } from "../../machine/board.ts";
 import { RETURNED, type Stall, TICK_MS, Watchdog } from "../../scenarios/watchdog.ts";
 import { makeWord } from "../../scenarios/word.ts";
 import type { CFunction } from "../compile/debug-info.ts";
-import type { Program } from "../compile/program.ts";
-import type { News } from "../explore/models.ts";
-import { findingAt } from "../result.ts";
+import { findingAt, type Observation } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
-import { argumentsFor, valueIndex } from "../set-up/conventions.ts";
+import { ACID_JOBS, CELLS, FAILURE, HOLDS } from "../runtime/protocol.ts";
 import { Instance } from "../set-up/instance.ts";
-import type { SetUp } from "../set-up/set-up.ts";
+import type { Ready } from "../set-up/set-up.ts";
 import { judge } from "./judge.ts";
-import { AcidMemory, CELL, HOLD, JOBS, OUTCOME } from "./memory.ts";
-import { CALLS, itemsOf, PERMITS, progressOf, type Run, workDone, writersOf } from "./runs.ts";
+import { AcidMemory } from "./memory.ts";
+import {
+  type AcidRun,
+  CALLS,
+  itemsOf,
+  permitsOf,
+  progressOf,
+  scaledTo,
+  workDone,
+  writersOf,
+} from "./runs.ts";
 
 const [HANG_SECONDS, LONGEST_SECONDS] = [2, 60];
+const [NOBODY, READERS, WRITERS] = (["nobody", "readers", "writers"] as const).map((who) =>
+  HOLDS.indexOf(who),
+);
 
-export interface Trial {
-  readonly program: Program;
-  readonly setUp: SetUp;
+export interface Trial extends Ready {
   readonly seconds: number;
+  /** How many words the FIFO holds, if that is known. */
+  readonly capacity: number | undefined;
   readonly signal: AbortSignal;
 }
 
-export async function acidTest(given: Run, trial: Trial): Promise<News> {
-  const run = { ...given, procs: Math.min(given.procs, trial.setUp.processors) };
-  using memory = new AcidMemory(run.procs, writersOf(run) * itemsOf(run));
-  using instance = new Instance(trial.program, trial.setUp, memory.fd);
-  const shownBy = `the acid test: ${run.name}`;
+export async function acidTest(given: AcidRun, trial: Trial): Promise<Observation> {
+  const run = scaledTo(given, trial.setUp.processors);
+  const [requirement, shownBy] = [run.checks, `the acid test: ${run.name}`];
+  if (run.procs < 2)
+    return { kind: "left out", requirement, why: `${shownBy}, which needs 2 processors` };
   try {
+    using memory = new AcidMemory(run.procs, writersOf(run) * itemsOf(run));
+    using instance = new Instance(trial.program, trial.setUp, memory.fd);
     launch(run, memory, instance);
     const { stall, swings } = await supervise(run, trial, memory, instance).finally(() =>
-      instance.session.ask("reap", 1),
+      instance.session.ask("end_processes"),
     );
     const finding = judge(run, stall, memory, trial.program);
-    if (finding) return { kind: "bug", finding: { ...finding, shownBy } };
+    if (finding) return { kind: "failed", requirement, finding: { ...finding, shownBy } };
+    const fullAndEmpty =
+      swings > 0
+        ? `full and then empty ${swings === 1 ? "once" : `${swings} times`}`
+        : "never seen full and then empty";
     const summary = [
       plural(run.procs, "process", "processes"),
       workDone(run, memory.status),
-      ...(swings > 0 ? [`full and then empty ${swings === 1 ? "once" : `${swings} times`}`] : []),
-    ].join(", ");
-    return { kind: "evidence", evidence: { kind: "run", name: run.name, summary } };
+      ...(run.layer === "fifo" ? [fullAndEmpty] : []),
+    ];
+    return {
+      kind: "passed",
+      requirement,
+      evidence: { kind: "run", name: run.name, summary: summary.join(", ") },
+    };
   } catch (error) {
     if (error instanceof Mishap)
-      return { kind: "bug", finding: { ...findingAt(error.site, error.message), shownBy } };
+      return {
+        kind: "failed",
+        requirement,
+        finding: { ...findingAt(error.site, error.mistake, error.message), shownBy },
+      };
     if (!(error instanceof Undecided)) throw error;
     const message = `The acid test (${run.name}) has no verdict: ${error.message}.`;
-    return { kind: "undecided", message };
+    return {
+      kind: "undecided",
+      requirement,
+      finding: findingAt(error.site, error.site ? "not-simulated" : "limit", message),
+    };
   }
 }
 
-function launch(run: Run, memory: AcidMemory, instance: Instance): void {
+function launch(run: AcidRun, memory: AcidMemory, instance: Instance): void {
   const { layer, procs, readers } = run;
   const { program, session } = instance;
-  const [items, hold] = [itemsOf(run), layer === "fifo" ? HOLD.readers : HOLD.writers];
-  memory.cells.set([JOBS.indexOf(layer), procs, readers, items, PERMITS, 0, hold]);
+  const items = itemsOf(run);
+  const hold = layer === "fifo" ? READERS : WRITERS;
+  const settings = {
+    job: ACID_JOBS.indexOf(layer),
+    procs,
+    readers,
+    items,
+    permits: permitsOf(run),
+    hold,
+  };
+  for (const [name, value] of Object.entries(settings))
+    memory.cells[CELLS[name as keyof typeof CELLS]] = value;
   for (let n = 0; n < memory.words.length; n++)
     memory.words[n] = makeWord(1 + Math.floor(n / items), n % items);
-  instance.start();
+
+  const mutex = layer === "cv" ? [instance.make("lock", "mutex")] : [];
   const struct = instance.make(layer, layer, layer === "sem" ? 0 : undefined);
-  const owns = memory.board.map((_, procnum) => instance.ownMemory(procnum));
-  for (const [procnum, own] of owns.entries()) {
-    for (const [n, operation] of CALLS[layer].entries()) {
-      const fn = program.operation(layer, operation) as CFunction;
-      const args = argumentsFor(fn, [struct], procnum);
-      const wordAt = operation === "write" ? valueIndex(fn) : -1;
-      memory.setCall(procnum, n, fn.start, args, wordAt, fn.returns.size);
-    }
-    const [address, args] = [session.addressOf("fork"), [BOARD_BYTES + memory.bytes]];
-    const [pid] = session.run({ mode: "own", address, args, procnum, own }).details;
+  for (const [procnum, own] of memory.board.map((_, n) => instance.memoryOf(n)).entries()) {
+    const calls = CALLS[layer].map((operation) => {
+      const fn = program.operation(layer, operation);
+      if (fn) return instance.callOf(fn, [struct, ...mutex], procnum);
+      return instance.callOf(program.operation("lock", operation) as CFunction, mutex, procnum);
+    });
+    memory.setCalls(procnum, calls);
+    const [pid] = session.runOwn("start_acid", [memory.bytes], {
+      mode: "own",
+      procnum,
+      memory: own,
+    }).details;
     if (BigInt.asIntN(32, pid) <= 0n)
       throw new Undecided("fork failed. Close some programs, and try again");
   }
@@ -80,34 +119,40 @@ function launch(run: Run, memory: AcidMemory, instance: Instance): void {
 
 /** Returns when all have finished, one has died, or nobody moves. */
 async function supervise(
-  run: Run,
-  { seconds, signal }: Trial,
+  run: AcidRun,
+  { seconds, capacity, signal }: Trial,
   { board, status, cells }: AcidMemory,
   { session }: Instance,
 ): Promise<{ stall: Stall | null; swings: number }> {
   const watchdog = new Watchdog({ board, status, timeout: HANG_SECONDS, doubtsSpins: true });
-  let [swings, before] = [0, -1];
+  let [swings, before, heldMs] = [0, -1, 0];
   for (let ms = 0; ms < 1000 * LONGEST_SECONDS; ms += TICK_MS) {
     await Bun.sleep(TICK_MS);
     signal.throwIfAborted();
-    session.ask("reap", 0);
+    session.ask("note_deaths");
     const stall = watchdog.tick();
-    if (stall || status.every((row) => row[RETURNED]) || status.some((row) => row[OUTCOME]))
+    if (stall || status.every((row) => row[RETURNED]) || status.some((row) => row[FAILURE.outcome]))
       return { stall, swings };
 
-    // Whoever is not held back comes to a stop: the writers at a full buffer, the readers at an empty one.
+    // Whoever is not held back comes to a stop: the writers at a full buffer, the readers at an empty
+    // one. On a busy machine they may also stop for want of a CPU, so the words are counted too.
     const progress = progressOf(status);
-    const [hold, isStill] = [cells[CELL.hold], progress === before];
     const waiting =
       progressOf(status.slice(run.readers)) - progressOf(status.slice(0, run.readers));
+    const [hold, isStill] = [cells[CELLS.hold], progress === before];
+    heldMs = isStill ? heldMs + TICK_MS : 0;
     before = progress;
-    if (run.layer !== "fifo") cells[CELL.hold] = HOLD.nobody;
-    else if (hold === HOLD.readers && isStill) cells[CELL.hold] = HOLD.nobody;
-    else if (hold === HOLD.nobody && ms % (3 * TICK_MS) === 0) cells[CELL.hold] = HOLD.writers;
-    else if (hold === HOLD.writers && isStill && waiting <= 0)
-      [cells[CELL.hold], swings] = [HOLD.readers, swings + 1];
-    const hasDoneEnough = run.layer !== "fifo" || swings > 0 || ms > 1000 * HANG_SECONDS;
-    if (ms >= 1000 * seconds && hasDoneEnough && progress > 0) cells[CELL.stop] = 1;
+    const isFull = waiting >= (capacity ?? 1) - run.procs && waiting > 0;
+    const hasWaitedEnough = heldMs > (1000 * HANG_SECONDS) / 4; // a hold must not look like a hang
+    if (run.layer !== "fifo") cells[CELLS.hold] = NOBODY;
+    else if (hold === READERS && isStill && (isFull || hasWaitedEnough))
+      cells[CELLS.hold] = isFull ? WRITERS : NOBODY;
+    else if (hold === WRITERS && isStill && waiting <= 0)
+      [cells[CELLS.hold], swings] = [NOBODY, swings + 1];
+    else if (hold === WRITERS && hasWaitedEnough) cells[CELLS.hold] = NOBODY;
+    else if (hold === NOBODY && ms % (3 * TICK_MS) === 0 && !isStill) cells[CELLS.hold] = READERS;
+    const hasDoneEnough = run.layer !== "fifo" || swings > 0 || ms > 5000 * HANG_SECONDS;
+    if (ms >= 1000 * seconds && hasDoneEnough && progress > 0) cells[CELLS.stop] = 1;
   }
   throw new Undecided(
     `it was still moving after ${LONGEST_SECONDS} s. Try again on an idle machine`,

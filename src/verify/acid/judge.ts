@@ -1,53 +1,47 @@
 // What has gone wrong in a run of the acid test, if anything.
 
 import { figure, listed, plural } from "../../base/text.ts";
+import { CAUSE_NOT_KNOWN } from "../../explore/trace/diagnosis.ts";
 import {
-  type Finding as BadWord,
+  type BadWord,
   corruption,
   createChecker,
-  describeFinding,
+  describeBadWord,
   firstUnseen,
   settle,
 } from "../../scenarios/checker.ts";
 import type { Failure } from "../../scenarios/program.ts";
 import { PROGRESS, RETURNED, type Stall } from "../../scenarios/watchdog.ts";
 import { whoWaits } from "../../scenarios/who-waits.ts";
-import type { Program } from "../compile/program.ts";
+import type { CProgram } from "../compile/program.ts";
 import { type Finding, findingAt } from "../result.ts";
-import { mishapOf } from "../runtime/mishaps.ts";
-import { OUTCOMES } from "../runtime/session.ts";
-import { type AcidMemory, CELL, DETAIL, OUTCOME, PC } from "./memory.ts";
-import { CALLS, itemsOf, PERMITS, progressOf, type Run, workDone, writersOf } from "./runs.ts";
+import { Mishap, mishapOf } from "../runtime/mishaps.ts";
+import { CELLS, FAILURE, OUTCOMES } from "../runtime/protocol.ts";
+import type { AcidMemory } from "./memory.ts";
+import { type AcidRun, itemsOf, permitsOf, progressOf, workDone, writersOf } from "./runs.ts";
 
 const MOST_BAD_WORDS = 100;
 
 /** Bad data explains a crash or a hang better than the reverse. Throws if a process has died. */
 export function judge(
-  run: Run,
+  run: AcidRun,
   stall: Stall | null,
   memory: AcidMemory,
-  program: Program,
+  program: CProgram,
 ): Finding | undefined {
   const { layer } = run;
   const { status } = memory;
   const during = `With ${layer === "fifo" ? run.name : plural(run.procs, "process", "processes")}`;
   const isFinished = status.every((row) => row[RETURNED]);
   const bad = (layer === "fifo" ? badWords : badCounts)(run, memory, isFinished);
-  if (bad) {
-    const site = program.home(program.facts.layers[layer]?.[CALLS[layer][0]]);
-    return { ...findingAt(site, `${during}: ${bad.headline}.`), details: bad.details };
-  }
+  // A run shows that something is wrong, but not why.
+  const unexplained = (symptom: string, details: readonly string[]): Finding => {
+    return { ...findingAt(undefined, "unknown", `${symptom} ${CAUSE_NOT_KNOWN}`), details };
+  };
+  if (bad) return unexplained(`${during}: ${bad.headline}.`, bad.details);
 
-  const dead = status.findIndex((row) => row[OUTCOME]);
-  if (dead >= 0) {
-    const row = status[dead];
-    const reply = {
-      outcome: OUTCOMES[row[OUTCOME]],
-      details: [BigInt(row[DETAIL]), -1n, 0n],
-    } as const;
-    const where = `in ${program.functionAt(row[PC])?.name ?? "an operation"}`;
-    throw mishapOf(reply, `${during}, P${dead}`, where, program.siteAt(row[PC]));
-  }
+  const dead = status.findIndex((row) => row[FAILURE.outcome]);
+  if (dead >= 0) throw deathOf(run, dead, status[dead], program, during);
   if (!stall) return undefined;
 
   const { activities } = stall;
@@ -59,20 +53,44 @@ export function judge(
   });
   const state = activities.some(({ state }) => state === "spinning") ? "spinning" : "asleep";
   const stuck = [...activities.keys()].filter((n) => activities[n].state === state);
-  if (stuck.length === 0)
-    return { ...findingAt(undefined, `${during} there is ${headline}.`), details };
+  if (stuck.length === 0) return unexplained(`${during} there is ${headline}.`, details);
   const verb = (state === "asleep" ? "sleep" : "spin") + (stuck.length === 1 ? "s" : "");
-  const message = `${during}, ${inWords(run, stuck)} ${verb} for ever. There is ${headline}.`;
-  return { ...findingAt(program.siteAt(activities[stuck[0]].on), message), details };
+  return unexplained(
+    `${during}, ${inWords(run, stuck)} ${verb} for ever. There is ${headline}.`,
+    details,
+  );
 }
 
-function roleOf({ layer, readers }: Run, procnum: number): string {
+function deathOf(
+  run: AcidRun,
+  procnum: number,
+  row: Int32Array,
+  program: CProgram,
+  during: string,
+): Error {
+  const [outcome, pc] = [OUTCOMES[row[FAILURE.outcome]], row[FAILURE.pc]];
+  const [first, second] = [row[FAILURE.detail], row[FAILURE.detail + 1]];
+  const name = program.functionAt(pc)?.name ?? "an operation";
+  const death = mishapOf(
+    program,
+    { outcome, details: [BigInt(first), BigInt(second)], pcs: [pc] },
+    `${during}, P${procnum}`,
+    name,
+  );
+  // A list that grows by one at each sleep has reached its end, though there are not that many sleepers.
+  const joins = program.facts.uses.get(name)?.includes("sigsuspend");
+  if (outcome !== "out-of-bounds" || first !== second || first < run.procs || !joins) return death;
+  const cause = `The wait list is never emptied, and grows to ${first} entries with only ${run.procs} processors.`;
+  return new Mishap(outcome, `${cause} ${death.message}`, "list-not-emptied", death.site);
+}
+
+function roleOf({ layer, readers }: AcidRun, procnum: number): string {
   if (layer !== "fifo") return "worker";
   return procnum < readers ? "reader" : `writer ${procnum - readers + 1}`;
 }
 
 /** Like "P0 and the processors numbered 8 and up". */
-function inWords({ procs }: Run, procnums: readonly number[]): string {
+function inWords({ procs }: AcidRun, procnums: readonly number[]): string {
   if (procnums.length === procs) return "all processors";
   const firsts = procnums.filter((n) => !procnums.includes(n - 1));
   const lasts = procnums.filter((n) => !procnums.includes(n + 1));
@@ -87,7 +105,7 @@ function inWords({ procs }: Run, procnums: readonly number[]): string {
 }
 
 function badWords(
-  run: Run,
+  run: AcidRun,
   { cells, log, status }: AcidMemory,
   isFinished: boolean,
 ): Failure | null {
@@ -98,7 +116,7 @@ function badWords(
   const checks = Array.from({ length: run.readers }, () =>
     createChecker(stream, (one) => found.length < MOST_BAD_WORDS && found.push(one)),
   );
-  for (let at = 0; at < Math.min(2 * cells[CELL.logged], log.length); at += 2)
+  for (let at = 0; at < Math.min(2 * cells[CELLS.logged], log.length); at += 2)
     checks[Number(log[at]) - 1]?.(log[at + 1]);
   // Time was up before the rest were sent, so they are not missing.
   for (let writer = 0; writer < writers; writer++) {
@@ -107,19 +125,19 @@ function badWords(
       seen[n >>> 5] |= 1 << (n & 31);
   }
   const missing = isFinished ? firstUnseen(stream) : [];
-  return corruption([...settle(found), ...missing].map(describeFinding));
+  return corruption([...settle(found), ...missing].map(describeBadWord));
 }
 
 function badCounts(
-  { layer }: Run,
+  run: AcidRun,
   { cells, status }: AcidMemory,
   isFinished: boolean,
 ): Failure | null {
-  const [counter, holders] = [cells[CELL.counter], cells[CELL.mostHolders]];
-  const total = progressOf(status);
-  const found = holders > 0 ? [`${holders} held ${PERMITS} permits at once`] : [];
-  if (isFinished && layer === "sem" && counter !== PERMITS)
-    found.push(`the count of ${PERMITS} ended at ${counter}${counter > PERMITS ? " or more" : ""}`);
+  const [counter, holders] = [cells[CELLS.counter], cells[CELLS.most_holders]];
+  const [{ layer }, total, permits] = [run, progressOf(status), permitsOf(run)];
+  const found = holders > 0 ? [`${holders} held ${plural(permits, "permit")} at once`] : [];
+  if (isFinished && layer === "sem" && counter !== permits)
+    found.push(`the count of ${permits} ended at ${counter}${counter > permits ? " or more" : ""}`);
   if (isFinished && layer === "lock" && counter !== total)
     found.push(`${figure(total - counter)} of ${figure(total)} increments were lost`);
   return corruption(found);

@@ -1,47 +1,68 @@
 // The runs of the acid test.
-
 import { plural } from "../../base/text.ts";
+import type { RequirementName } from "../../explore/rules/requirements.ts";
 import { PROGRESS } from "../../scenarios/watchdog.ts";
 import type { LayerName, OperationName } from "../source/names.ts";
 
-export interface Run {
+export interface AcidRun {
   readonly name: string;
-  readonly layer: keyof typeof CALLS;
+  readonly layer: LayerName;
   /** It gets fewer if the solution has room for fewer. */
   readonly procs: number;
   readonly readers: number;
+  readonly checks: RequirementName;
 }
 
-export const RUNS: readonly Run[] = [
-  { name: "counter", layer: "lock", procs: 4, readers: 0 },
-  { name: "1 writer", layer: "fifo", procs: 2, readers: 1 },
-  { name: "63 writers", layer: "fifo", procs: 64, readers: 1 },
-  { name: "4 writers and 4 readers", layer: "fifo", procs: 8, readers: 4 },
-  { name: "semaphore", layer: "sem", procs: 64, readers: 0 },
+export const RUNS: readonly AcidRun[] = [
+  { name: "counter", layer: "lock", procs: 4, readers: 0, checks: "lock-excludes" },
+  { name: "1 writer", layer: "fifo", procs: 2, readers: 1, checks: "acid-one-writer" },
+  { name: "63 writers", layer: "fifo", procs: 64, readers: 1, checks: "acid-many-writers" },
+  {
+    name: "4 writers and 4 readers",
+    layer: "fifo",
+    procs: 8,
+    readers: 4,
+    checks: "fifo-many-readers",
+  },
+  { name: "semaphore", layer: "sem", procs: 64, readers: 0, checks: "sem-counts" },
+  { name: "condition variable", layer: "cv", procs: 64, readers: 0, checks: "cv-wakes" },
 ];
 
 /** In the order in which runtime/acid.c numbers them. */
-export const CALLS = {
+export const CALLS: Record<LayerName, readonly OperationName[]> = {
   lock: ["lock", "unlock"],
   sem: ["wait", "inc", "try"],
+  cv: ["sleep", "signal", "broadcast", "lock", "unlock"],
   fifo: ["write", "read"],
-} satisfies Partial<Record<LayerName, OperationName[]>>;
+};
 
-export const PERMITS = 2;
 const MOST_WORDS = 600_000;
-const UNITS = { lock: "increment", sem: "round", fifo: "word" };
+const UNITS = { lock: "increment", sem: "round", cv: "token", fifo: "word" };
 
-export function writersOf({ layer, procs, readers }: Run): number {
+/** How many may be in the run's section at once. */
+export function permitsOf({ layer }: AcidRun): number {
+  return layer === "sem" ? 2 : 1;
+}
+
+export function scaledTo(run: AcidRun, processors: number): AcidRun {
+  if (run.procs <= processors) return run;
+  const readers = Math.min(run.readers, Math.floor(processors / 2));
+  const writers = plural(processors - readers, "writer");
+  const name = run.readers > 1 ? `${writers} and ${plural(readers, "reader")}` : writers;
+  return { ...run, procs: processors, readers, name: run.layer === "fifo" ? name : run.name };
+}
+
+export function writersOf({ layer, procs, readers }: AcidRun): number {
   return layer === "fifo" ? procs - readers : 0;
 }
 
 /** What each writer sends, unless its time is up before. */
-export function itemsOf(run: Run): number {
+export function itemsOf(run: AcidRun): number {
   return writersOf(run) && Math.floor(MOST_WORDS / writersOf(run));
 }
 
 /** Like "1,234 words". */
-export function workDone({ layer, readers }: Run, status: readonly Int32Array[]): string {
+export function workDone({ layer, readers }: AcidRun, status: readonly Int32Array[]): string {
   return plural(progressOf(readers > 0 ? status.slice(0, readers) : status), UNITS[layer]);
 }
 

@@ -1,164 +1,230 @@
-// Which of a folder's files make up the solution, and which are tests and old copies.
-import { basename, dirname } from "node:path";
+// Which of a hand-in's files make up the solution. Where that is not plain, there is no verdict.
+import { basename, dirname, join } from "node:path";
 import { listed } from "../../base/text.ts";
-import { ADAPTER, Inconclusive, TRY_ADAPTER } from "../result.ts";
-import { codeOf, type Sources } from "../source/folder.ts";
+import { ADAPTER, Inconclusive } from "../result.ts";
+import type { HandIn } from "../source/hand-in.ts";
 import {
-  LAYERS,
-  type LayerName,
+  LAYER_NAMES,
+  type Layers,
+  layerOf,
   nameAmong,
   type OperationName,
   operationsOf,
 } from "../source/names.ts";
-import { distance, type Unit } from "./units.ts";
+import { distance, isPlainlySpare, sharedFolders, withoutSpares } from "../source/paths.ts";
+import { notCompiling, undefinedParts } from "./gaps.ts";
+import { fingerprint } from "./object.ts";
+import { hasMain, type Unit } from "./units.ts";
 
 export interface Choice {
   /** In the order to link them. */
   readonly units: readonly Unit[];
-  /** For each layer that is there, its operations' names. */
-  readonly layers: Partial<Record<LayerName, Partial<Record<OperationName, string>>>>;
-  /** Why a layer that is there cannot be checked. */
+  readonly layers: Layers;
+  /** Why a part that is there cannot be checked. */
   readonly obstacles: readonly Inconclusive[];
+  /** The other files that define something of the solution's. */
   readonly passedOver: readonly string[];
 }
 
-const SPARE_COPY =
-  /(^|[^a-z])(old|bak|backup|copy|orig|tmp|unused)|broken|bad|bug|fail|wrong|\(\d+\)/i;
+const SIGNAL_SET_UP = /^((__sysv_)?signal|sigaction|sigprocmask|pthread_sigmask)$/;
 /** The operation by which a layer is recognised. */
 const KEYS = { fifo: "write", cv: "sleep", sem: "wait", lock: "unlock" } as const;
 
-export function choose(all: readonly Unit[], sources: Sources): Choice {
-  const units = all.filter(({ path }) => basename(path) === ADAPTER).slice(0, 1);
-  if (units[0]?.error) throw notCompiling(units[0]);
-  const [obstacles, passedOver] = [[] as Inconclusive[], new Set<string>()];
-  const layers: Choice["layers"] = {};
+export function choose(all: readonly Unit[], handIn: HandIn): Choice {
+  const chooser = new Chooser(all, handIn);
+  const { units } = chooser;
+  const [layers, obstacles] = [{} as Layers, [] as Inconclusive[]];
+  if (units[0]?.error) throw notCompiling(units[0], handIn);
 
-  /** The likeliest of several files. Throws if that does not compile, or if two are as likely. */
-  function best(candidates: readonly Unit[], name: string): Unit {
-    const isIncluded = (unit: Unit): boolean =>
-      candidates.some(
-        (other) => !other.error && sources.get(other.path)?.includes(`${basename(unit.path)}"`),
-      );
-    const usable = candidates.filter((unit) => !(unit.error && isIncluded(unit)));
-    const ranked = usable.map((unit) => ({ unit, rank: rankOf(unit, units.at(-1), all) }));
-    const [first, second] = ranked.sort((a, b) => a.rank - b.rank);
-    if (first.unit.error) throw notCompiling(first.unit);
-    const code = ({ path }: Unit): string => codeOf(sources.get(path) ?? "").replace(/\s+/g, "");
-    const isTie =
-      first.rank === second?.rank && !hasMain(first.unit) && first.unit.functions.has(name);
-    if (isTie && code(first.unit) !== code(second.unit)) {
-      const paths = listed([first.unit.path, second.unit.path], "and");
-      throw new Inconclusive(
-        `${paths} both define ${name}. Remove one, or name the subfolder to check.`,
-      );
-    }
-    for (const { unit } of ranked.slice(1)) if (!hasMain(unit)) passedOver.add(unit.path);
-    return first.unit;
-  }
-
-  for (const layer of Object.keys(LAYERS) as LayerName[]) {
-    const nameIn = (unit: Unit, operation: OperationName): string | undefined =>
-      nameAmong(unit.functions, layer, operation);
+  for (const layer of LAYER_NAMES) {
     const kept = units.length;
     try {
       const names: Partial<Record<OperationName, string>> = {};
       for (const operation of [KEYS[layer], ...operationsOf(layer)]) {
+        if (operation !== KEYS[layer] && !names[KEYS[layer]]) break;
         // A lock that only some test program has is not the one that the rest is built on.
         const isTestsOwn = (unit: Unit): boolean =>
-          layer === "lock" && units.length > 0 && hasMain(unit);
-        const isWanted = operation === KEYS[layer] || names[KEYS[layer]];
-        const candidates = all.filter((unit) => nameIn(unit, operation) && !isTestsOwn(unit));
-        if (isWanted && !units.some((unit) => nameIn(unit, operation)) && candidates.length > 0) {
-          units.push(best(candidates, nameIn(candidates[0], operation) as string));
-          addProviders(units, all, best);
-        }
-        names[operation] = nameAmong(
-          units.flatMap((unit) => [...unit.functions]),
-          layer,
-          operation,
-        );
+          layer === "lock" && kept > 0 && hasMain(unit) && !units.includes(unit);
+        const nameIn = (unit: Unit): string | undefined =>
+          isTestsOwn(unit) ? undefined : nameAmong(unit.functions, layer, operation);
+        chooser.add(nameIn, layer === "lock" && kept > 0);
+        const functions = units.flatMap((unit) => [...unit.functions]);
+        names[operation] = nameAmong(functions, layer, operation);
       }
       if (names[KEYS[layer]]) layers[layer] = names;
     } catch (error) {
-      if (!(error instanceof Inconclusive)) throw error;
+      if (!(error instanceof Inconclusive) || error.kind === "versions") throw error;
       units.length = kept;
       if (!obstacles.some(({ message }) => message === error.message)) obstacles.push(error);
     }
   }
-  if (obstacles.length === 0) obstacles.push(...unrecognised(all, layers));
-  const used = new Set(units.map(({ path }) => path));
-  return { units, layers, obstacles, passedOver: [...passedOver.difference(used)] };
+  chooser.checkHeaders();
+  if (obstacles.length === 0) obstacles.push(...undefinedParts(all, layers, handIn));
+  const used = new Set(units.flatMap(({ files }) => files));
+  return { units, layers, obstacles, passedOver: [...chooser.passedOver.difference(used)] };
 }
 
-/** A pass must not rest on the lower layers alone, where a higher one goes by names unknown to us. */
-function unrecognised(all: readonly Unit[], { fifo, cv, sem }: Choice["layers"]): Inconclusive[] {
-  const sleeper = !cv && !sem && all.find(({ called }) => called.has("sigsuspend"));
-  const queue = all.find(
-    (unit) => !hasMain(unit) && [...unit.functions].some((name) => /fifo/i.test(name)),
-  );
-  const unit = !fifo && (sleeper || queue);
-  if (!unit) return [];
-  const what = sleeper
-    ? "calls sigsuspend, but has no sem_wait or cv_wait"
-    : "has a FIFO, but no fifo_wr";
-  return [new Inconclusive(`${unit.path} ${what}, so that part is unchecked. ${TRY_ADAPTER}`)];
+class Chooser {
+  readonly units: Unit[];
+  readonly passedOver = new Set<string>();
+  /** Some chosen file has an equal in another folder, so nearness tells nothing. */
+  private hasTwins = false;
+
+  constructor(
+    private readonly all: readonly Unit[],
+    private readonly handIn: HandIn,
+  ) {
+    this.units = all.filter(({ path }) => basename(path) === ADAPTER).slice(0, 1);
+  }
+
+  /** Adds the file that defines something, and the files which that needs. */
+  add(nameIn: (unit: Unit) => string | undefined, isHelper: boolean): void {
+    const { units, all } = this;
+    const candidates = all.filter((unit) => nameIn(unit) && basename(unit.path) !== ADAPTER);
+    if (candidates.length === 0) return;
+    const isAdapted = units.some((unit) => nameIn(unit) && !candidates.includes(unit));
+    const unit = isAdapted ? undefined : this.pick(candidates, nameIn, isHelper);
+    if (unit && !units.includes(unit)) units.push(unit);
+    addProviders(units, all, (others, name) =>
+      this.pick(others, () => name, (layerOf(name) ?? "lock") === "lock"),
+    );
+  }
+
+  /** Throws if a header could as well have been another of the same name. */
+  checkHeaders(): void {
+    const { sources } = this.handIn;
+    const squeezed = (path: string): string => sources.get(path)?.replace(/\s+/g, "") ?? "";
+    for (const { path, files } of this.units) {
+      for (const header of files.filter((file) => dirname(file) !== dirname(path))) {
+        const rivals = [...sources.keys()].filter(
+          (other) =>
+            basename(other) === basename(header) &&
+            distance(other, path) === distance(header, path) &&
+            squeezed(other) !== squeezed(header) &&
+            !files.includes(other),
+        );
+        const paths = withoutSpares([header, ...rivals].map((one) => ({ path: one })));
+        if (paths.length > 1) throw this.versions(paths, basename(header), false);
+      }
+    }
+  }
+
+  private pick(
+    candidates: readonly Unit[],
+    nameIn: (unit: Unit) => string | undefined,
+    isHelper: boolean,
+  ): Unit {
+    const { units, handIn } = this;
+    // A file that does not compile alone may be meant to be included by another.
+    const isIncluded = ({ path, error }: Unit): boolean =>
+      Boolean(error) && candidates.some((other) => !other.error && other.files.includes(path));
+    const current = withoutSpares(candidates.filter((unit) => !isIncluded(unit)));
+    // A test program may carry a copy of its own, broken on purpose or not.
+    const isBesideLibrary = (unit: Unit): boolean =>
+      hasMain(unit) &&
+      current.some(
+        (other) => !hasMain(other) && (isHelper || distance(other.path, unit.path) === 0),
+      );
+    const near = units.at(-1)?.path ?? "";
+    const away = (unit: Unit): number => (units.includes(unit) ? -1 : distance(unit.path, near));
+    const [first, ...others] = current
+      .filter((unit) => units.includes(unit) || !isBesideLibrary(unit))
+      .sort((a, b) => away(a) - away(b));
+
+    const print = (unit: Unit): string =>
+      unit.error
+        ? (handIn.sources.get(unit.path) as string)
+        : fingerprint(unit, nameIn(unit) as string, (name) => !layerOf(name));
+    const rivals = others.filter((other) => print(other) !== print(first));
+    const isNearest = isHelper && !this.hasTwins && rivals.every((one) => away(one) > away(first));
+    if (rivals.length > 0 && !isNearest)
+      throw this.versions([first, ...others], nameIn(first) as string, true);
+    if (first.error) throw notCompiling(first, handIn);
+    if (units.length === 0) this.checkMains([first, ...others]);
+    this.hasTwins ||= !isHelper && others.some(({ path }) => distance(path, first.path) > 0);
+    for (const other of candidates) {
+      if (!hasMain(other) || print(other) !== print(first)) this.passedOver.add(other.path);
+    }
+    return first;
+  }
+
+  /** Equal copies of the library are still different versions if their mains set up signals differently. */
+  private checkMains(copies: readonly Unit[]): void {
+    const mains = this.all.filter(hasMain);
+    const setUps = copies.flatMap((copy) => {
+      const [nearest] = mains.toSorted(
+        (a, b) => distance(a.path, copy.path) - distance(b.path, copy.path),
+      );
+      return nearest && !nearest.error
+        ? {
+            path: copy.path,
+            calls: `${[...nearest.needed].filter((name) => SIGNAL_SET_UP.test(name)).sort()}`,
+          }
+        : [];
+    });
+    if (new Set(setUps.map(({ calls }) => calls)).size > 1)
+      throw this.versions(setUps, "the set-up", true);
+  }
+
+  private versions(
+    files: readonly { path: string }[],
+    what: string,
+    isCode: boolean,
+  ): Inconclusive {
+    const paths = files.map(({ path }) => path).sort();
+    const depth = sharedFolders(paths) + 1;
+    const folders = new Set(
+      paths.map((path) => dirname(path).split("/").slice(0, depth).join("/")),
+    );
+    const areApart =
+      isCode && folders.size > 1 && paths.every((path) => path.split("/").length > depth);
+    const { path: root, isPacked } = this.handIn;
+    const args = [...folders].map((folder) => Bun.$.escape(isPacked ? folder : join(root, folder)));
+    const advice = areApart
+      ? `${isPacked ? "Unpack the archive, and check" : "Check"} each by itself: bun run verify ${args.join(" ")}`
+      : "Keep the one that counts, and move the others into a folder called old.";
+    return new Inconclusive(
+      "versions",
+      `There are different versions of ${what}, in ${listed(paths, "and")}. ${advice}`,
+    );
+  }
 }
 
 /** Adds the files that define what those in `units` need. Which `main` goes with them is decided later. */
 export function addProviders(
   units: Unit[],
   all: readonly Unit[],
-  best = (candidates: readonly Unit[], _name: string) => candidates[0],
+  pick: (candidates: readonly Unit[], name: string) => Unit,
 ): void {
   for (const unit of units) {
     for (const name of unit.needed) {
-      if (/^_*tas\d*$/i.test(name) || units.some(({ exported }) => exported.has(name))) continue;
+      if (units.some(({ exported }) => exported.has(name))) continue;
       const candidates = all.filter(
         (other) => other.exported.has(name) && (!hasMain(other) || unit.called.has(name)),
       );
-      if (candidates.length > 0) units.push(best(candidates, name));
+      if (candidates.length > 0) units.push(pick(candidates, name));
     }
   }
 }
 
-/** The programs that use the solution's highest layer, and then the next, likeliest first. */
+/** The programs that could set the solution up: those that use its highest layer come first. */
 export function mainsFor({ units, layers }: Choice, all: readonly Unit[]): Unit[] {
-  const inits = [layers.fifo, layers.cv, layers.sem].flatMap((names) => names?.init ?? []);
-  if (inits.length === 0) return [];
+  const inits = LAYER_NAMES.flatMap((layer) => layers[layer]?.init ?? layers[layer]?.lock ?? []);
   const level = (unit: Unit): number =>
     inits.findIndex((init) => [...unit.uses.values()].flat().includes(init));
-  const isRival = (unit: Unit): boolean =>
-    !units.includes(unit) &&
-    inits.some((init) => unit.functions.has(init) && !unit.exported.has(init));
+  const hasOwnVersion = (unit: Unit): boolean =>
+    inits.some((init) => {
+      const [ours, its] = [units.find((one) => one.functions.has(init)), unit].map(
+        (one) => one && fingerprint(one, init, () => false),
+      );
+      return unit.functions.has(init) && (ours !== its || !unit.exported.has(init));
+    });
   const rank = (unit: Unit): number =>
-    1e5 * (level(unit) < 0 ? 9 : level(unit)) + rankOf(unit, units[0], []);
-  return all.filter((unit) => hasMain(unit) && !isRival(unit)).sort((a, b) => rank(a) - rank(b));
-}
-
-export function hasMain(unit: Unit): boolean {
-  return unit.functions.has(unit.main);
-}
-
-/** Lower is likelier: not a spare copy, near what is chosen, no program, and plainly named. */
-function rankOf(unit: Unit, near: Unit | undefined, all: readonly Unit[]): number {
-  const { path } = unit;
-  const isUsed = all.some((other) => hasMain(other) && dirname(other.path) === dirname(path));
-  const isPlain = /^(my)?(fifo|sem|cv|spin_?(lock)?|main)(lib)?\.c$/i.test(basename(path));
-  const steps = distance(dirname(path), dirname(near?.path ?? "."));
-  return (
-    1e4 * Number(SPARE_COPY.test(path)) +
-    100 * steps +
-    10 * Number(hasMain(unit)) +
-    2 * Number(!isPlain) +
-    Number(!isUsed)
-  );
-}
-
-export function notCompiling({ path, error }: Unit): Inconclusive {
-  const [, file, line] = /^(.+?):(\d+):/.exec(error ?? "") ?? [];
-  const site = file && !file.startsWith("/") ? { file, line: Number(line) } : undefined;
-  return new Inconclusive(
-    `${path} does not compile: ${error}. Mend that, and run verify again.`,
-    site,
-  );
+    1e5 * Number(isPlainlySpare(unit.path) && !isPlainlySpare(units[0].path)) +
+    1e4 * (level(unit) < 0 ? 9 : level(unit)) +
+    10 * distance(unit.path, units[0].path) +
+    Number(basename(unit.path) !== "main.c");
+  return all
+    .filter((unit) => hasMain(unit) && (units.includes(unit) || !hasOwnVersion(unit)))
+    .sort((a, b) => rank(a) - rank(b));
 }

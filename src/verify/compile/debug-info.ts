@@ -1,5 +1,5 @@
 // What the compiler has recorded of a program: its types, functions, variables and lines.
-import { basename } from "node:path";
+import { basename, normalize } from "node:path";
 
 export interface CType {
   kind: "void" | "scalar" | "pointer" | "array" | "struct";
@@ -22,9 +22,13 @@ export interface CFunction {
 
 export interface CVariable {
   readonly name: string;
+  /** The linker's name for it, which differs for a function's own static. */
+  readonly symbol: string;
   readonly address: number;
   readonly type: CType;
   readonly isStatic: boolean;
+  /** The file that was being compiled. */
+  readonly unit: string;
 }
 
 export interface Line {
@@ -45,19 +49,26 @@ export interface DebugInfo {
 interface Entry {
   readonly tag: string;
   readonly attributes: Record<string, string>;
+  readonly unit: Entry | undefined;
   readonly children: Entry[];
 }
 
-export const READELF_FLAGS = "-s --debug-dump=info,decodedline";
+export const READELF_PROGRAM = ["readelf", "-W", "-s", "--debug-dump=info,decodedline"];
+/** In a linked program, each of the solution's names that is not static begins with this. */
+export const OWN_PREFIX = "own_";
 
-/** From what readelf prints. `paths` are the solution's files. */
-export function readDebugInfo(listing: string, paths: readonly string[]): DebugInfo {
-  const table = listing.matchAll(
-    /^ *\d+: (\w+) +\w+ \w+ +(?:GLOBAL|WEAK) +\w+ +(?:\d+|ABS) (\w+)$/gm,
-  );
-  const symbols = new Map(
-    [...table].map(([, address, name]) => [name, Number.parseInt(address, 16)]),
-  );
+/** From what READELF_PROGRAM prints. `linked` are the files that went into it, of `all` there are. */
+export function readDebugInfo(
+  listing: string,
+  linked: readonly string[],
+  all: readonly string[],
+): DebugInfo {
+  const [symbols, locals] = [new Map<string, number>(), new Map<number, string>()];
+  const table = listing.matchAll(/^ *\d+: (\w+) +\w+ (\w+) +(\w+) +\w+ +(?:\d+|ABS) (\S+)$/gm);
+  for (const [, address, type, binding, name] of table) {
+    if (binding !== "LOCAL") symbols.set(name, Number.parseInt(address, 16));
+    else if (type === "OBJECT") locals.set(Number.parseInt(address, 16), name);
+  }
   const entries = readEntries(listing);
   const typeOf = typeReader(entries);
   const [functions, variables] = [[] as CFunction[], [] as CVariable[]];
@@ -81,12 +92,15 @@ export function readDebugInfo(listing: string, paths: readonly string[]): DebugI
       });
     }
     const [, address] = /DW_OP_addr: (\w+)/.exec(location) ?? [];
-    if (entry.tag === "variable" && address) {
+    if (entry.tag === "variable" && address && name) {
       const type = typeOf(entry.attributes.type ? entry : declared);
-      variables.push({ name, address: Number.parseInt(address, 16), type, isStatic: !external });
+      const at = Number.parseInt(address, 16);
+      const symbol = external ? name : (locals.get(at) ?? name);
+      const unit = normalize(entry.unit?.attributes.name ?? "");
+      variables.push({ name, symbol, address: at, type, isStatic: !external, unit });
     }
   }
-  return { functions, variables, lines: readLines(listing, paths), symbols };
+  return { functions, variables, lines: readLines(listing, linked, all), symbols };
 }
 
 function readEntries(listing: string): Map<number, Entry> {
@@ -96,7 +110,7 @@ function readEntries(listing: string): Map<number, Entry> {
   for (const line of listing.split("\n")) {
     const [, depth, offset, tag] = /^ <(\d+)><(\w+)>: .*\(DW_TAG_(\w+)\)/.exec(line) ?? [];
     if (tag) {
-      last = { tag, attributes: {}, children: [] };
+      last = { tag, attributes: {}, unit: open[0], children: [] };
       open[Number(depth)] = last;
       open[Number(depth) - 1]?.children.push(last);
       entries.set(Number.parseInt(offset, 16), last);
@@ -157,18 +171,22 @@ function arrayOf(element: CType, ranges: readonly Entry[]): CType {
   }, element);
 }
 
-function readLines(listing: string, paths: readonly string[]): Line[] {
+function readLines(listing: string, linked: readonly string[], all: readonly string[]): Line[] {
   const lines: Line[] = [];
+  const files = new Map<string, string | undefined>();
   let heading = "";
   for (const text of listing.slice(listing.indexOf("Contents of the .debug_line")).split("\n")) {
     heading = /^(?:CU: )?(.+):(?:\[\+\+\])?$/.exec(text)?.[1] ?? heading;
     const [, name, line, address] = /^(.+?) +(\d+) +(0x\w+)(?: +\d+)?(?: +x)? *$/.exec(text) ?? [];
     if (!address || line === "0") continue;
     // A row has only the file's last name. The heading above it has more.
-    const alike = paths
-      .filter((path) => basename(path) === basename(name))
-      .sort((a, b) => b.length - a.length);
-    const file = alike.find((path) => `/${heading}`.endsWith(`/${path}`)) ?? alike.at(-1);
+    const file = files.getOrInsertComputed(`${heading}\n${name}`, () => {
+      const [ofLinked, ofAll] = [linked, all].map((paths) =>
+        paths.filter((path) => basename(path) === basename(name)),
+      );
+      const alike = (ofLinked.length > 0 ? ofLinked : ofAll).sort((a, b) => b.length - a.length);
+      return alike.find((path) => `/${normalize(heading)}`.endsWith(`/${path}`)) ?? alike.at(-1);
+    });
     if (file) lines.push({ address: Number(address), file, line: Number(line) });
   }
   return lines.sort((a, b) => a.address - b.address);

@@ -1,63 +1,102 @@
+// Links a solution's files with the runtime. Every name that the solution defines gets a prefix, so
+// that it can clash neither with the runtime's nor with libc's.
+import { writeFileSync } from "node:fs";
 import { Inconclusive, TRY_ADAPTER } from "../result.ts";
-import type { Sources } from "../source/folder.ts";
-import type { Choice } from "./choose.ts";
-import { READELF_FLAGS, readDebugInfo } from "./debug-info.ts";
-import { Program } from "./program.ts";
-import { firstError, type Tools } from "./tools.ts";
-import type { Unit } from "./units.ts";
+import type { Sources } from "../source/hand-in.ts";
+import type { Layers } from "../source/names.ts";
+import { OWN_PREFIX, READELF_PROGRAM, readDebugInfo } from "./debug-info.ts";
+import { CProgram } from "./program.ts";
+import { isAtomic, isUsualTas, tasAmong } from "./tas.ts";
+import { firstError } from "./tools.ts";
+import type { Unit, Workshop } from "./units.ts";
 
-const SPARE_BYTES = 1024;
-const MOST_MISSING = 100;
+/** What becomes of a call into libc. */
+export interface Treatment {
+  readonly kind: "simulated" | "without effect" | "harmless" | "for set-up";
+  /** The runtime's function that takes its place, if one does. */
+  readonly standIn?: string;
+}
 
-/** Links the files with the runtime. A name that none defines gets some zeroed bytes. */
+export interface Runtime {
+  readonly objects: readonly string[];
+  /** The compiler's hooks that it defines. */
+  readonly hooks: ReadonlySet<string>;
+  /** A name that nobody defines gets `bytes` of `semlab_spare`, which has room for `most`. */
+  readonly spare: { readonly bytes: number; readonly most: number };
+  treatmentOf(name: string): Treatment | undefined;
+}
+
+const ALL_DEFINITIONS = "-Wl,--allow-multiple-definition"; // of which the first counts
+
+let programs = 0;
+
 export async function link(
-  tools: Tools,
+  { tools, sources, folder }: Workshop,
+  runtime: Runtime,
   units: readonly Unit[],
-  sources: Sources,
-  layers: Choice["layers"],
-  path: string,
-): Promise<Program> {
+  layers: Layers,
+  assemblyFiles: Sources,
+): Promise<CProgram> {
+  const path = `${folder}/program-${programs++}`;
+  const assembly = new Map(units.flatMap((unit) => [...unit.assembly]));
   const defined = new Set(units.flatMap(({ exported }) => [...exported]));
   const needed = [...new Set(units.flatMap((unit) => [...unit.needed])).difference(defined)];
-  const wrapped = needed.filter((name) => tools.supplies(`__wrap_${name}`));
-  const otherTas = needed.filter((name) => /^_*tas\d*$/i.test(name) && name !== "tas");
-  const objects = units.map(({ object }) => object);
-  const missing: string[] = [];
-  for (;;) {
-    const definitions = [
-      ...otherTas.map((name) => `${name}=tas`),
-      ...missing.map((name, n) => `${name}=semlab_spare+${n * SPARE_BYTES}`),
-    ];
-    const { failed, stderr } = await tools.link(
-      objects,
-      wrapped,
-      definitions.map((text) => `-Wl,--defsym=${text}`),
-      path,
-    );
-    if (!failed) break;
-    const names = [...stderr.matchAll(/undefined (?:reference to .|symbol: )(\w+)/g)].map(
-      ([, name]) => name,
-    );
-    const more = [...new Set(names).difference(new Set(missing))];
-    if (more.length === 0 || missing.push(...more) > MOST_MISSING) {
-      throw new Inconclusive(
-        `The files do not link: ${firstError(stderr.replaceAll(tools.scratch, ""))}. ${TRY_ADAPTER}`,
-      );
-    }
+  // A tas in inline assembly has no hooks, so it is replaced just as the course's is.
+  const replaced = [...defined].filter(
+    (name) => isUsualTas(name) && isAtomic(assembly.get(name) ?? ""),
+  );
+  const suppliedTas = [...tasAmong(needed, assemblyFiles), ...replaced];
+  const standInFor = (name: string): string | undefined =>
+    suppliedTas.includes(name) ? "sim_tas" : runtime.treatmentOf(name)?.standIn;
+  const missing = needed.filter(
+    (name) => !runtime.hooks.has(name) && !runtime.treatmentOf(name) && !standInFor(name),
+  );
+  for (const name of replaced) assembly.delete(name);
+
+  const renamed = [...defined, ...needed].filter(
+    (name) => defined.has(name) || missing.includes(name) || standInFor(name),
+  );
+  const placeOf = (name: string): string | undefined =>
+    missing.includes(name)
+      ? `semlab_spare+${missing.indexOf(name) * runtime.spare.bytes}`
+      : standInFor(name);
+  const placed = renamed.filter((name) => !defined.has(name) || replaced.includes(name));
+  writeFileSync(`${path}.names`, renamed.map((name) => `${name} ${OWN_PREFIX}${name}\n`).join(""));
+  // A linker script, whose assignments come before any definition in an object.
+  writeFileSync(
+    `${path}.ld`,
+    placed.map((name) => `"${OWN_PREFIX}${name}" = ${placeOf(name)};\n`).join(""),
+  );
+
+  async function run(...args: string[]): Promise<void> {
+    const { failed, stderr } = await tools.cc(["-no-pie", ALL_DEFINITIONS, ...args]);
+    if (!failed && missing.length <= runtime.spare.most) return;
+    const cause = failed ? firstError(stderr) : `${missing.length} names are defined nowhere`;
+    const message = `The files do not link: ${cause.replaceAll(tools.scratch, "")}. ${TRY_ADAPTER}`;
+    throw new Inconclusive("does-not-compile", message);
   }
+  await run("-r", "-nostdlib", ...units.map(({ object }) => object), "-o", `${path}.o`);
+  await tools.binutils("objcopy", `--redefine-syms=${path}.names`, `${path}.o`);
+  await run(...runtime.objects, `${path}.o`, `${path}.ld`, "-lm", "-Wl,-z,now", "-o", path);
+
   const uses = new Map<string, string[]>();
   for (const [name, used] of units.flatMap((unit) => [...unit.uses]))
-    uses.getOrInsert(name, []).push(...used);
-  return new Program({
+    if (!replaced.includes(name)) uses.getOrInsert(name, []).push(...used);
+  const files = new Set(units.flatMap((unit) => unit.files));
+  return new CProgram({
     path,
     sources,
     layers,
     uses,
     missing,
-    foreign: needed.filter(
-      (name) => !tools.supplies(name) && ![...wrapped, ...otherTas].includes(name),
-    ),
+    assembly,
+    suppliedTas,
+    forSetUp: needed.filter((name) => runtime.treatmentOf(name)?.kind === "for set-up"),
     called: new Set(units.flatMap(({ called }) => [...called])),
-    ...readDebugInfo(await tools.readelf(READELF_FLAGS, path), [...sources.keys()]),
+    ...readDebugInfo(
+      await tools.binutils(...READELF_PROGRAM, path),
+      [...files],
+      [...sources.keys()],
+    ),
   });
 }

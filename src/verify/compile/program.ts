@@ -1,28 +1,33 @@
 // A linked solution, and what can be told of it without running it.
+import { codeOf, loopAround } from "../../base/code.ts";
 import type { Site } from "../../explore/sim/subject.ts";
-import { codeOf, type Sources } from "../source/folder.ts";
-import type { LayerName, OperationName } from "../source/names.ts";
-import type { Choice } from "./choose.ts";
-import type { CFunction, DebugInfo } from "./debug-info.ts";
+import type { Sources } from "../source/hand-in.ts";
+import { type LayerName, type Layers, type OperationName, operationsOf } from "../source/names.ts";
+import { type CFunction, type DebugInfo, OWN_PREFIX } from "./debug-info.ts";
 
 /** Plain data, so that it can be sent to a Worker. */
 export interface Facts extends DebugInfo {
   readonly path: string;
   readonly sources: Sources;
-  readonly layers: Choice["layers"];
+  readonly layers: Layers;
   /** For each function and variable: the names that it calls or mentions. */
   readonly uses: ReadonlyMap<string, readonly string[]>;
   readonly called: ReadonlySet<string>;
-  /** Names that neither the solution nor the runtime defines, and those of them that libc lacks too. */
-  readonly foreign: readonly string[];
+  /** Names that no file defines and that are unknown in libc, in the order of their spare memory. */
   readonly missing: readonly string[];
+  /** The calls into libc that only the set-up may make. */
+  readonly forSetUp: readonly string[];
+  /** The names under which it gets the runtime's test-and-set. */
+  readonly suppliedTas: readonly string[];
+  /** By function: its inline assembly. */
+  readonly assembly: ReadonlyMap<string, string>;
 }
 
-export class Program {
-  /** What the operations reach, and what they and the init functions do. */
+export class CProgram {
+  /** The functions and variables that the operations reach; and those that they or the inits do. */
   readonly working: ReadonlySet<string>;
   readonly library: ReadonlySet<string>;
-  private readonly code = new Map<string, string[]>();
+  private readonly sites = new Map<number, Site | undefined>();
 
   constructor(readonly facts: Facts) {
     const names = Object.values(facts.layers).flatMap((layer) => Object.entries(layer));
@@ -38,6 +43,11 @@ export class Program {
     return names;
   }
 
+  /** The names of a layer's operations. */
+  namesOf(layer: LayerName): string[] {
+    return operationsOf(layer).flatMap((operation) => this.facts.layers[layer]?.[operation] ?? []);
+  }
+
   operation(layer: LayerName, operation: OperationName): CFunction | undefined {
     return this.function(this.facts.layers[layer]?.[operation]);
   }
@@ -45,64 +55,59 @@ export class Program {
   /** Of several by one name, the one that the linker took. */
   function(name = ""): CFunction | undefined {
     const alike = this.facts.functions.filter((fn) => fn.name === name);
-    return alike.find(({ start }) => start === this.facts.symbols.get(name)) ?? alike[0];
+    return alike.find(({ start }) => start === this.addressOf(name)) ?? alike[0];
   }
 
+  /** Of a name that is not static. */
+  addressOf(name: string): number | undefined {
+    return this.facts.symbols.get(OWN_PREFIX + name);
+  }
+
+  /** The function that has the call which returns to `pc`. */
   functionAt(pc: number): CFunction | undefined {
-    return this.facts.functions.find(({ start, end }) => pc >= start && pc < end);
+    return this.facts.functions.find(({ start, end }) => pc > start && pc <= end);
   }
 
   /** The line of the call that returns to `pc`. */
   siteAt(pc: number): Site | undefined {
-    const row = this.functionAt(pc - 1) && this.facts.lines.findLast(({ address }) => address < pc);
-    if (!row) return undefined;
-    const text = this.facts.sources.get(row.file)?.split("\n")[row.line - 1] ?? "";
-    return {
-      file: row.file,
-      line: row.line,
-      source: text.trim().replace(/\s+/g, " ").slice(0, 100),
-    };
+    return this.sites.getOrInsertComputed(pc, () => {
+      const row = this.functionAt(pc) && this.facts.lines.findLast(({ address }) => address < pc);
+      return row && this.siteOf(row.file, row.line);
+    });
+  }
+
+  siteOf(file: string, line: number): Site {
+    const text = this.facts.sources.get(file)?.split("\n")[line - 1] ?? "";
+    return { file, line, source: text.trim().replace(/\s+/g, " ").slice(0, 100) };
+  }
+
+  /** The head of the innermost loop around a line, or else that line. */
+  loopAround(site: Site): Site {
+    const line = loopAround(this.facts.sources.get(site.file) ?? "", [site.line]);
+    return line ? this.siteOf(site.file, line) : site;
+  }
+
+  /**
+   * The `return` by which a function left, if any, from the last two blocks that it ran. The very last
+   * may be shared by all its returns, so the one before that is asked first.
+   */
+  returnOf({ returns }: CFunction, [last, before]: readonly number[]): Site | undefined {
+    const sites = (returns.kind === "void" ? [before] : [before, last]).map((pc) =>
+      this.siteAt(pc),
+    );
+    for (const { file, line } of sites.filter((site) => site !== undefined)) {
+      // A block is known by its first line, and runs on to the next brace.
+      const rest = codeOf(this.facts.sources.get(file) ?? "")
+        .split("\n")
+        .slice(line - 1)
+        .join("\n");
+      const [upToReturn] = /^(?:[^{}]|\{(?=.*\breturn\b))*?\breturn\b/.exec(rest) ?? [];
+      if (upToReturn) return this.siteOf(file, line + upToReturn.split("\n").length - 1);
+    }
   }
 
   home(name: string | undefined): Site | undefined {
     const fn = this.function(name);
     return fn && this.siteAt(fn.start + 1);
-  }
-
-  /** The code of these functions, without comments or strings. */
-  textOf(names: Iterable<string>): string {
-    const texts = [...names].map((name) => {
-      const { start = 0, end = 0 } = this.function(name) ?? {};
-      const rows = this.facts.lines.filter(({ address }) => address >= start && address < end);
-      if (rows.length === 0) return "";
-      const numbers = rows.filter(({ file }) => file === rows[0].file).map(({ line }) => line);
-      return this.linesOf(rows[0].file)
-        .slice(Math.min(...numbers) - 1, Math.max(...numbers))
-        .join("\n");
-    });
-    return texts.join("\n");
-  }
-
-  /** The code of the files that are linked, and of all headers. */
-  get wholeText(): string {
-    const linked = new Set(this.facts.lines.map(({ file }) => file));
-    const paths = [...this.facts.sources.keys()].filter(
-      (path) => linked.has(path) || /h$/i.test(path),
-    );
-    return paths.flatMap((path) => this.linesOf(path)).join("\n");
-  }
-
-  /** Each `#define`, as its name and the rest. */
-  get macros(): [string, string][] {
-    const found = this.wholeText
-      .replaceAll("\\\n", " ")
-      .matchAll(/^[ \t]*#[ \t]*define[ \t]+(\w+)(.*)/gm);
-    return [...found].map(([, name, body]) => [name, body.trim()]);
-  }
-
-  private linesOf(path: string): string[] {
-    return this.code.getOrInsertComputed(path, () =>
-      codeOf(this.facts.sources.get(path) ?? "").split("\n"),
-    );
   }
 }

@@ -1,31 +1,18 @@
-// The compiler, the linker and readelf.
-import { existsSync, mkdirSync } from "node:fs";
+// Runs the compiler and the programs of binutils.
+import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { dirname, join } from "node:path";
+import { resolve } from "node:path";
 import { execa } from "execa";
 import { BACKENDS } from "../../machine/region.ts";
 import { Inconclusive } from "../result.ts";
 
 const TOOL_SECONDS = 30;
-const RUNTIME = join(import.meta.dir, "../runtime");
 
-/** Each access calls a hook, and each function and variable has a section that shows what it uses. */
-const INSTRUMENT = "-fsanitize=thread -O0 -gdwarf-4 -ffunction-sections -fdata-sections";
-const PLAIN = "-fno-pie -fno-builtin -fno-stack-protector -U_FORTIFY_SOURCE";
-/** What the compilers of the solutions' day let through. */
-const LENIENT =
-  "-std=gnu11 -fgnu89-inline -fcommon -w -Wno-implicit-function-declaration -Wno-implicit-int " +
-  "-Wno-int-conversion -Wno-incompatible-pointer-types -Wno-incompatible-function-pointer-types " +
-  "-Wno-return-type -Wno-return-mismatch";
-/** Unless told, clang drops the read of `x++`, and neither keeps an inline function that is not called. */
-const BY_COMPILER = {
-  clang: "-mllvm -tsan-instrument-read-before-write -femit-all-decls",
-  gcc: "-fkeep-inline-functions",
-};
-
+/** The tools run in other folders, so a relative path is made absolute. */
 export function compilerCommand(): string[] {
   const cc = process.env.CC?.trim() || "cc";
-  return existsSync(cc) ? [cc] : cc.split(/\s+/);
+  const [file, ...args] = existsSync(cc) ? [cc] : cc.split(/\s+/);
+  return [file.includes("/") ? resolve(file) : file, ...args];
 }
 
 /** Why `verify` cannot run on this system, or null if it can. */
@@ -34,7 +21,8 @@ export function whyUnavailable(cc = compilerCommand()): string | null {
   if (reason) return reason;
   if (!Bun.which(cc[0]))
     return `it needs a C compiler, and there is no ${cc[0]}; install gcc or clang, or set CC`;
-  return Bun.which("readelf") ? null : "it needs readelf, which comes with binutils";
+  const missing = ["readelf", "objcopy"].find((tool) => !Bun.which(tool));
+  return missing ? `it needs ${missing}, which comes with binutils` : null;
 }
 
 export interface Output {
@@ -43,133 +31,56 @@ export interface Output {
   readonly stderr: string;
 }
 
-export class Tools {
-  /** The compiler's name and version. */
-  version = "";
-  private flags: string[] = [];
-  private runtime: string[] = [];
-  private readonly supplied = new Set<string>();
-  private running = 0;
-  private readonly queue: (() => void)[] = [];
+/** No more tools run at once than there are cores, however many solutions are being built. */
+const queue: (() => void)[] = [];
+let running = 0;
 
-  /** All output, the compiler's own too, goes under `scratch`. */
+export class Tools {
+  /** All output, the compiler's own too, goes under `scratch`. `version` is the compiler's. */
   constructor(
     readonly scratch: string,
-    private signal: AbortSignal,
-    private readonly cc = compilerCommand(),
+    private readonly signal: AbortSignal,
+    readonly version = "",
   ) {}
 
-  /** From now on, this signal stops the tools. */
-  until(signal: AbortSignal): this {
-    this.signal = signal;
-    return this;
+  /** Asks the compiler for its version. */
+  static async find(scratch: string, signal: AbortSignal): Promise<Tools> {
+    const { stdout } = await new Tools(scratch, signal).cc(["--version"]);
+    return new Tools(scratch, signal, stdout.split("\n")[0]);
   }
 
   /** Resolves when no tool is running. */
-  async idle(): Promise<void> {
-    while (this.running > 0) await Bun.sleep(5);
+  static async idle(): Promise<void> {
+    while (running > 0) await Bun.sleep(5);
   }
 
-  /** Finds out which compiler it is, and builds the runtime. */
-  async prepare(): Promise<void> {
-    const { stdout } = await this.run([...this.cc, "--version"]);
-    this.version = stdout.split("\n")[0];
-    this.flags = [INSTRUMENT, PLAIN, LENIENT, BY_COMPILER[/clang/.test(stdout) ? "clang" : "gcc"]]
-      .join(" ")
-      .split(" ");
-    const names = ["server", "memory", "signals", "set-up", "acid"];
-    this.runtime = await Promise.all(
-      names.map(async (name) => {
-        const object = join(this.scratch, `${name}.o`);
-        const flags = ["-O1", "-w", ...PLAIN.split(" ").filter((flag) => flag !== "-fno-builtin")];
-        const { failed, stderr } = await this.run([
-          ...this.cc,
-          ...flags,
-          "-c",
-          join(RUNTIME, `${name}.c`),
-          "-o",
-          object,
-        ]);
-        if (failed)
-          throw new Inconclusive(`${this.cc[0]} cannot compile the runtime: ${firstError(stderr)}`);
-        return object;
-      }),
+  get isClang(): boolean {
+    return this.version.includes("clang");
+  }
+
+  /** The same tools, stopped by another signal. */
+  until(signal: AbortSignal): Tools {
+    return new Tools(this.scratch, signal, this.version);
+  }
+
+  cc(args: readonly string[], cwd?: string): Promise<Output> {
+    return this.run([...compilerCommand(), ...args], cwd);
+  }
+
+  /** For a tool that has no reason to fail. Returns what it prints. */
+  async binutils(...command: readonly string[]): Promise<string> {
+    const { failed, stdout, stderr } = await this.run(command);
+    if (!failed) return stdout;
+    throw new Inconclusive(
+      "toolchain",
+      `${command[0]} cannot read what the compiler made: ${firstError(stderr)}`,
     );
-    const table = await this.readelf("-s", ...this.runtime);
-    for (const [, name] of table.matchAll(/ GLOBAL +\w+ +\d+ (\w+)$/gm)) this.supplied.add(name);
-  }
-
-  /** `path` is from `root`, so that is how the debugging information has it. */
-  compile(
-    root: string,
-    path: string,
-    object: string,
-    flags: readonly string[] = [],
-  ): Promise<Output> {
-    mkdirSync(dirname(object), { recursive: true });
-    return this.run(
-      [...this.cc, ...this.flags, ...flags, "-x", "c", "-c", `./${path}`, "-o", object],
-      root,
-    );
-  }
-
-  /** The solution's calls of `wrapped` go to the runtime. Of two definitions the first counts. */
-  async link(
-    objects: readonly string[],
-    wrapped: readonly string[],
-    extra: readonly string[],
-    program: string,
-  ): Promise<Output> {
-    const [whole, first] = [`${program}.o`, "-Wl,--allow-multiple-definition"];
-    const wraps = wrapped.map((name) => `-Wl,--wrap=${name}`);
-    const partial = await this.run([
-      ...this.cc,
-      "-r",
-      "-nostdlib",
-      "-no-pie",
-      first,
-      ...wraps,
-      ...objects,
-      "-o",
-      whole,
-    ]);
-    if (partial.failed) return partial;
-    return this.run([
-      ...this.cc,
-      "-no-pie",
-      first,
-      ...this.runtime,
-      whole,
-      ...extra,
-      "-lm",
-      "-pthread",
-      "-o",
-      program,
-    ]);
-  }
-
-  async readelf(flags: string, ...files: readonly string[]): Promise<string> {
-    const { failed, stdout, stderr } = await this.run([
-      "readelf",
-      "-W",
-      ...flags.split(" "),
-      ...files,
-    ]);
-    if (failed)
-      throw new Inconclusive(`readelf cannot read what the compiler made: ${firstError(stderr)}`);
-    return stdout;
-  }
-
-  /** Whether the runtime defines this name. */
-  supplies(name: string): boolean {
-    return this.supplied.has(name);
   }
 
   private async run([file, ...args]: readonly string[], cwd = this.scratch): Promise<Output> {
-    if (this.running >= availableParallelism())
-      await new Promise<void>((turn) => this.queue.push(turn));
-    else this.running++;
-    const { failed, timedOut, stdout, stderr } = await execa(file, args, {
+    if (running >= availableParallelism()) await new Promise<void>((turn) => queue.push(turn));
+    else running++;
+    const { failed, timedOut, stdout, stderr, shortMessage } = await execa(file, args, {
       cwd,
       env: { LC_ALL: "C", TMPDIR: this.scratch },
       stdin: "ignore",
@@ -179,19 +90,18 @@ export class Tools {
       killDescendants: true,
       killSignal: "SIGKILL",
     });
-    const next = this.queue.shift();
+    const next = queue.shift();
     if (next) next();
-    else this.running--;
+    else running--;
     this.signal.throwIfAborted();
-    return {
-      failed,
-      stdout: stdout ?? "",
-      stderr: timedOut ? `error: it took over ${TOOL_SECONDS} s` : (stderr ?? ""),
-    };
+    const reason = timedOut ? `error: it took over ${TOOL_SECONDS} s` : stderr || shortMessage;
+    return { failed, stdout: stdout ?? "", stderr: reason ?? "" };
   }
 }
 
+/** The line of a compiler's or a linker's output that first tells of an error. */
 export function firstError(stderr: string): string {
-  const lines = stderr.split("\n");
-  return (lines.find((line) => /error|undefined/.test(line)) ?? lines[0]).slice(0, 300);
+  const lines = stderr.split("\n").filter((line) => /^\S/.test(line));
+  const first = lines.find((line) => /(^|: )((fatal )?error: |undefined reference)/i.test(line));
+  return (first ?? lines[0] ?? "").slice(0, 300);
 }

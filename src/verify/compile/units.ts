@@ -1,127 +1,184 @@
-// Compiles each file by itself, and finds out what it defines and uses.
-import { mkdirSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
-import { codeOf, type Sources, writeSources } from "../source/folder.ts";
-import { firstError, type Tools } from "./tools.ts";
+// Compiles each file by itself, with the hooks, and finds out what it defines and uses.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, normalize, relative } from "node:path";
+import { codeOf } from "../../base/code.ts";
+import { type Sources, writeSources } from "../source/hand-in.ts";
+import { distance, isPlainlySpare } from "../source/paths.ts";
+import { copyThroughLocals } from "./by-value.ts";
+import type { CFunction } from "./debug-info.ts";
+import { type Contents, inlineAssembly, READELF_OBJECT, readObject } from "./object.ts";
+import { firstError, type Output, type Tools } from "./tools.ts";
 
-export interface Unit {
+export interface Unit extends Contents {
   readonly path: string;
   readonly object: string;
   /** What its `main` is called, if it has one. */
   readonly main: string;
-  /** The compiler's first message. Then `functions` is a guess from the text, and the rest is empty. */
+  /** The compiler's first message. Then `functions` is read from the text, and the rest is empty. */
   readonly error: string | null;
-  readonly functions: ReadonlySet<string>;
-  /** The functions and variables that other files can use. */
-  readonly exported: ReadonlySet<string>;
-  readonly needed: ReadonlySet<string>;
-  /** For each function and variable: the names that it calls or mentions, and those that it calls. */
-  readonly uses: ReadonlyMap<string, readonly string[]>;
-  readonly called: ReadonlySet<string>;
+  /** The solution's files that went into it. */
+  readonly files: readonly string[];
+  /** The flags that it needed, beyond ours. */
+  readonly flags: readonly string[];
+  /** By function: its inline assembly. */
+  readonly assembly: ReadonlyMap<string, string>;
 }
 
-export type Compile = (path: string) => Promise<Unit>;
+/** Each access, block and array index calls a hook. Each function and variable has its own section. */
+const INSTRUMENT = "-fsanitize=thread,bounds -O0 -gdwarf-4 -ffunction-sections -fdata-sections";
+export const PLAIN = "-fno-pie -fno-stack-protector -U_FORTIFY_SOURCE -w";
+/** What the compilers of the solutions' day let through. */
+const LENIENT =
+  "-fno-builtin -std=gnu11 -fgnu89-inline -fcommon -Wno-implicit-function-declaration " +
+  "-Wno-implicit-int -Wno-int-conversion -Wno-incompatible-pointer-types " +
+  "-Wno-incompatible-function-pointer-types -Wno-return-type -Wno-return-mismatch";
+/**
+ * Unless told, clang drops the read of `x++`, gcc does not check an array at the end of a struct, and
+ * neither keeps an inline function that is not called.
+ */
+const BY_COMPILER = {
+  clang:
+    "-mllvm -tsan-instrument-read-before-write -femit-all-decls -fsanitize-coverage=trace-pc,no-prune",
+  gcc: "-fsanitize=bounds-strict -fkeep-inline-functions -fsanitize-coverage=trace-pc",
+};
+export const C23_HEADER = join(import.meta.dir, "c23.h");
 
-/** Writes the sources under `folder`. The function returned compiles one of them. */
-export function compilerFor(tools: Tools, sources: Sources, folder: string): Compile {
-  const [root, spare] = [join(folder, "source"), join(folder, "headers")];
-  const paths = [...sources.keys()];
-  writeSources(sources, root);
-  supplyHeaders(sources, root, spare);
-  const folders = [...new Set(paths.map(dirname))];
+/** One copy of a solution's files, to compile in. */
+export class Workshop {
+  private readonly root: string;
+  private readonly headers: string;
+  private readonly angled = new Set<string>();
+  /** C23's `auto x = ...` is old C too, where it would silently be an int. */
+  private readonly infersTypes: boolean;
+  private objects = 0;
 
-  return async (path) => {
-    const number = paths.indexOf(path);
-    const [object, main] = [join(folder, `${number}.o`), `semlab_main_${number}`];
-    const nearestFirst = folders.toSorted(
-      (a, b) => distance(a, dirname(path)) - distance(b, dirname(path)),
+  /** Calls of the `byValue` functions are rewritten as by-value.ts says. */
+  constructor(
+    readonly tools: Tools,
+    readonly sources: Sources,
+    readonly folder: string,
+    private readonly byValue: readonly CFunction[] = [],
+  ) {
+    [this.root, this.headers] = [join(folder, "source"), join(folder, "headers")];
+    writeSources(sources, this.root);
+    this.supplyHeaders();
+    this.infersTypes = [...sources.values()].some((text) => /\bauto\s+\w+\s*=/.test(codeOf(text)));
+  }
+
+  /** A file that is not old C is tried as C23. */
+  async compile(path: string, flags: readonly string[]): Promise<Unit> {
+    const unit = await this.compileWith(path, flags);
+    if (!unit.error || flags.includes(C23_HEADER)) return unit;
+    const isStrict = flags.some((flag) => /^-(std=c|ansi)/.test(flag));
+    const standard = isStrict ? "-std=c2x" : "-std=gnu2x";
+    const modern = await this.compileWith(path, [...flags, standard, "-include", C23_HEADER]);
+    return modern.error ? unit : modern;
+  }
+
+  /** The object-like macros that are defined at the end of a file, the system's among them. */
+  async macrosOf({ path, flags }: Unit): Promise<Map<string, string>> {
+    const { stdout } = await this.cc(path, [...flags, "-E", "-dM"]);
+    return new Map([...stdout.matchAll(/^#define (\w+) (.*)/gm)].map(([, name, to]) => [name, to]));
+  }
+
+  private async compileWith(path: string, flags: readonly string[]): Promise<Unit> {
+    const object = join(this.folder, `${this.objects++}.o`);
+    const main = this.mainOf(path);
+    const listing = ["-MD", "-MF", `${object}.d`, "-MT", "o"];
+    let output: Output;
+    if (this.byValue.length === 0) {
+      output = await this.cc(path, [...flags, ...listing, "-c", "-o", object]);
+    } else {
+      const { stdout } = await this.cc(path, [...flags, ...listing, "-E"]);
+      writeFileSync(`${object}.i`, copyThroughLocals(stdout, this.byValue));
+      output = await this.cc(path, [...flags, "-c", "-o", object], `${object}.i`);
+    }
+    const files = this.filesIn(`${object}.d`) ?? [path];
+    const about = { path, object, main, files, flags, assembly: new Map<string, string>() };
+    if (output.failed) return { ...about, ...this.whatFailed(path, output) };
+
+    const contents = readObject(
+      await this.tools.binutils(...READELF_OBJECT, object),
+      readFileSync(object),
     );
-    const includes = [...nearestFirst.map((name) => `./${name}`), spare].flatMap((name) => [
-      "-idirafter",
-      name,
-    ]);
-    const quoted = nearestFirst.flatMap((name) => ["-iquote", `./${name}`]);
-    const { failed, stderr } = await tools.compile(root, path, object, [
-      `-Dmain=${main}`,
-      ...quoted,
-      ...includes,
-    ]);
-    if (!failed)
-      return {
-        path,
-        object,
-        main,
-        error: null,
-        ...readObject(await tools.readelf("-r -s", object)),
-      };
+    if (files.some((file) => /\b(__)?asm/.test(this.sources.get(file) ?? "")))
+      about.assembly = inlineAssembly((await this.cc(path, [...flags, "-S", "-o", "-"])).stdout);
+    return { ...about, ...contents, error: null };
+  }
 
-    const code = codeOf(sources.get(path) ?? "");
-    const defined = [...code.matchAll(/(\w+)\s*\([^;{}()]{0,300}\)\s*\{/g)].map(([, name]) =>
-      name === "main" ? main : name,
+  private mainOf(path: string): string {
+    return `semlab_main_${[...this.sources.keys()].indexOf(path)}`;
+  }
+
+  /** `path` is from the root, so that is how the debugging information has it. */
+  private cc(path: string, flags: readonly string[], preprocessed?: string): Promise<Output> {
+    const { tools, sources } = this;
+    const rank = (file: string): number =>
+      distance(file, path) + 1000 * Number(isPlainlySpare(relative(dirname(path), dirname(file))));
+    const nearestFirst = [...sources.keys()].sort((a, b) => rank(a) - rank(b));
+    const folders = [...new Set(nearestFirst.map((file) => `./${dirname(file)}`))];
+    // A header of the solution's may be included as <sem.h>, but must not hide one of the system's.
+    const inAngles = nearestFirst.filter((file) => this.angled.has(basename(file)));
+    return tools.cc(
+      [
+        ...`${INSTRUMENT} ${PLAIN} ${LENIENT} ${BY_COMPILER[tools.isClang ? "clang" : "gcc"]}`.split(
+          " ",
+        ),
+        `-Dmain=${this.mainOf(path)}`,
+        ...(this.infersTypes ? ["-Dauto=__auto_type"] : []),
+        ...folders.flatMap((folder) => ["-iquote", folder]),
+        ...[...inAngles.map((file) => `./${dirname(file)}`), this.headers].flatMap((folder) => [
+          "-idirafter",
+          folder,
+        ]),
+        ...flags,
+        ...(preprocessed ? [preprocessed] : ["-x", "c", `./${path}`]),
+      ],
+      this.root,
     );
-    const [functions, none] = [new Set(defined), new Set<string>()];
+  }
+
+  private filesIn(dependencies: string): string[] | undefined {
+    if (!existsSync(dependencies)) return undefined;
+    const words = readFileSync(dependencies, "utf8").match(/(?:\\[ #]|[^\s\\]|\\(?!\n))+/g) ?? [];
+    const paths = words.map((word) => normalize(word.replace(/\\([ #])|\$(\$)/g, "$1$2")));
+    const fromRoot = paths.map((path) => path.replace(`${this.root}/`, ""));
+    return [...new Set(fromRoot)].filter((path) => this.sources.has(path));
+  }
+
+  private whatFailed(path: string, { stderr }: Output): Contents & { error: string } {
+    const main = this.mainOf(path);
+    const heads = codeOf(this.sources.get(path) ?? "").matchAll(
+      /(\w+)\s*\([^;{}()]{0,300}\)\s*\{/g,
+    );
+    const functions = new Set([...heads].map(([, name]) => (name === "main" ? main : name)));
     const error = firstError(stderr)
       .replaceAll(main, "main")
       .replace(/^(\.\/)+/, "");
-    return {
-      path,
-      object,
-      main,
-      error,
-      functions,
-      exported: functions,
-      needed: none,
-      uses: new Map(),
-      called: none,
-    };
-  };
-}
+    const [none, empty] = [new Set<string>(), new Map()];
+    const unknown = { needed: none, called: none, uses: empty, hashes: empty };
+    return { ...unknown, functions, exported: functions, error };
+  }
 
-/** How many folders one must leave and enter. */
-export function distance(from: string, to: string): number {
-  const [a, b] = [from, to].map((folder) => (folder === "." ? [] : folder.split("/")));
-  let shared = 0;
-  while (shared < a.length && a[shared] === b[shared]) shared++;
-  return a.length + b.length - 2 * shared;
-}
-
-/** `tas.h` may be missing, and a Mac finds a header however its name is capitalised. */
-function supplyHeaders(sources: Sources, root: string, folder: string): void {
-  mkdirSync(folder);
-  const includes = [...sources.values()].flatMap((text) => [
-    ...text.matchAll(/#\s*include\s*"([\w. -]+\.h)"/g),
-  ]);
-  for (const [, name] of includes) {
-    const other = [...sources.keys()].find(
-      (path) => basename(path).toLowerCase() === name.toLowerCase(),
-    );
-    if (other) writeFileSync(join(folder, name), `#include "${join(root, other)}"\n`);
-    else if (/^tas/i.test(name)) writeFileSync(join(folder, name), "int tas();\n");
+  /** `tas.h` may be missing, and a Mac finds a header however its name is capitalised. */
+  private supplyHeaders(): void {
+    const { sources, root, headers } = this;
+    mkdirSync(headers);
+    const includes = [...sources.values()].flatMap((text) => [
+      ...text.matchAll(/#\s*include\s*(["<])([\w./ -]+\.h)[">]/g),
+    ]);
+    for (const [, quote, name] of includes) {
+      if (quote === "<") this.angled.add(basename(name));
+      if (quote === "<" || name.includes("/")) continue;
+      const isAlike = (path: string): boolean =>
+        basename(path).toLowerCase() === name.toLowerCase();
+      const other = [...sources.keys()].find(isAlike);
+      if (other) writeFileSync(join(headers, name), `#include "${join(root, other)}"\n`);
+      else if (/^tas/i.test(name)) writeFileSync(join(headers, name), "int tas();\n");
+    }
   }
 }
 
-function readObject(
-  listing: string,
-): Pick<Unit, "functions" | "exported" | "needed" | "uses" | "called"> {
-  const [functions, exported, needed, called] = [1, 2, 3, 4].map(() => new Set<string>());
-  const uses = new Map<string, string[]>();
-  let user: string[] = [];
-  for (const line of listing.split("\n")) {
-    const [, section] = /^Relocation section '\.rela(\S+)'/.exec(line) ?? [];
-    if (section)
-      user = /^\.(text|data|rodata)\./.test(section) ? uses.getOrInsert(ownerOf(section), []) : [];
-    const [, how, target] = /^\w+ +\w+ (R_\w+) +\w+ (\S+)/.exec(line) ?? [];
-    if (target) user.push(ownerOf(target));
-    if (target && /PLT32|CALL26|JUMP26/.test(how)) called.add(ownerOf(target));
-
-    const [, type, binding, index, name] =
-      /^ *\d+: \w+ +\w+ (\w+) +(\w+) +\w+ +(\w+) (\S+)$/.exec(line) ?? [];
-    if (type === "FUNC" && index !== "UND") functions.add(name);
-    if (binding === "GLOBAL" || binding === "WEAK") (index === "UND" ? needed : exported).add(name);
-  }
-  return { functions, exported, needed, uses, called };
-}
-
-function ownerOf(section: string): string {
-  return section.replace(/^\.(text|bss|rodata|data(\.rel(\.ro)?(\.local)?)?)\./, "");
+export function hasMain(unit: Unit): boolean {
+  return unit.functions.has(unit.main);
 }

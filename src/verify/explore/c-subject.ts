@@ -1,142 +1,245 @@
-// A C solution as the explorer's subject. Each call is a graph, found on demand: a node is where
-// the C code stops before a step, and an edge is a result that the explorer gives it.
+// A C solution as the explorer's subject.
+import { constants } from "node:os";
+import { listed } from "../../base/text.ts";
 import { showValue } from "../../explore/sim/model.ts";
 import type { SimMachine } from "../../explore/sim/sim-machine.ts";
 import { PENDING, type Value } from "../../explore/sim/step.ts";
 import {
   type CvOperations,
-  type Feature,
   type FifoOperations,
   type Label,
   type LockOperations,
   named,
+  type Operation,
   type SemOperations,
   type Site,
   type Structs,
-  type Subject,
+  Violation,
 } from "../../explore/sim/subject.ts";
+import { N_PROC } from "../../machine/machine.ts";
 import type { CFunction } from "../compile/debug-info.ts";
-import type { Program } from "../compile/program.ts";
+import type { CProgram } from "../compile/program.ts";
 import { Mishap, mishapOf } from "../runtime/mishaps.ts";
-import { FIRST_PID, type Reply, type Request, STEPS } from "../runtime/session.ts";
-import { argumentsFor } from "../set-up/conventions.ts";
-import type { Instance } from "../set-up/instance.ts";
+import { CONSTANTS } from "../runtime/protocol.ts";
+import { changesIn } from "../runtime/session.ts";
 import type { Leaf } from "../set-up/memory-map.ts";
-import { type LayerName, type OperationName, operationsOf } from "../source/names.ts";
-import { access, cellValue, type Piece, piecesOf } from "./cells.ts";
+import { LAYER_NAMES, type LayerName, type OperationName, operationsOf } from "../source/names.ts";
+import type { CallGraphs, Node } from "./call-graphs.ts";
+import { access, cellValue, compare } from "./cells.ts";
 
 /** The cell of processor n's private memory is this + n. */
-const OWN_MEMORY = 2 ** 49;
+const PRIVATE_MEMORY = 2 ** 49;
 /** No model has more processors. A signal to any other finds it busy elsewhere. */
 const MOST_PROCESSORS = 8;
-const LONGEST_CALL = 5000;
 
 type Operations = LockOperations & SemOperations & CvOperations & FifoOperations;
 
-interface Node {
+export interface StructOrder {
+  readonly layer: LayerName;
   readonly name: string;
-  readonly reply: Omit<Reply, "stack">;
-  readonly request: Request;
-  readonly from: readonly [Node, Value] | undefined;
-  readonly pieces: readonly Piece[];
-  readonly next: Map<Value, Node>;
+  readonly count?: number;
 }
 
-export function featuresOf(layers: readonly LayerName[]): Set<Feature> {
-  return new Set(layers.flatMap(operationsOf).filter((operation) => operation !== "init"));
+/** The graphs of an instance that has made these structs, and where it has put each. */
+export type GraphSource = (orders: readonly StructOrder[]) => {
+  graphs: CallGraphs;
+  addresses: readonly number[];
+};
+
+export interface Variant {
+  /** How many words the FIFO holds. */
+  readonly holds: number;
+  /** Test-and-set is a read and then a write, as a control. */
+  readonly isTasSplit: boolean;
 }
 
-/** For one model. `instance` has been started, and has made no struct yet. */
-export function cSubject(features: ReadonlySet<Feature>, instance: Instance): Subject {
-  const structs = new CStructs(instance);
-  return { features, longestCall: LONGEST_CALL, structsOn: (machine) => structs.on(machine) };
+/** What the C code is doing, when the explorer asks: beginning a call, or stopped at a node. */
+export interface Position {
+  readonly procnum: number;
+  readonly fn: CFunction;
+  readonly structs: readonly number[];
+  readonly word: bigint | undefined;
+  node?: Node;
 }
 
-class CStructs implements Structs {
-  private readonly program: Program;
-  private readonly addresses = new Map<string, number>();
-  private readonly nodes = new Map<string, Node>();
-  private readonly leaves = new Map<number, Leaf>();
-  /** The contents of private memory, by number. */
-  private readonly owns: string[] = [];
+export class CStructs implements Structs {
+  position: Position | undefined;
+  private readonly orders: StructOrder[] = [];
   private readonly mutexes = new Map<object, number>();
-  private machine!: SimMachine;
-  private current: Node | undefined;
+  private made: ReturnType<GraphSource> | undefined;
 
-  constructor(private readonly instance: Instance) {
-    this.program = instance.program;
-  }
+  constructor(
+    private readonly machine: SimMachine,
+    private readonly program: CProgram,
+    private readonly source: GraphSource,
+    private readonly variant: Variant,
+  ) {}
 
-  /** A search that starts again has a new machine, but keeps the structs and the graphs. */
-  on(machine: SimMachine): this {
-    this.machine = machine;
-    return this;
+  /** The structs are made together, once the model has said which it wants. */
+  get graphs(): CallGraphs {
+    this.made ??= this.source(this.orders);
+    return this.made.graphs;
   }
 
   lock(name: string): LockOperations {
-    const address = this.make("lock", name);
-    const operations = this.operations("lock", [address]);
-    this.mutexes.set(operations, address);
+    const order = this.orders.push({ layer: "lock", name }) - 1;
+    const operations = this.operations("lock", [order]);
+    this.mutexes.set(operations, order);
     return operations;
   }
 
   sem(name: string, count: number): SemOperations {
-    return this.operations("sem", [this.make("sem", name, count)]);
+    return this.operations("sem", [this.orders.push({ layer: "sem", name, count }) - 1]);
   }
 
   cv(name: string, mutex: object): CvOperations {
-    return this.operations("cv", [this.make("cv", name), this.mutexes.get(mutex) ?? 0]);
+    return this.operations("cv", [
+      this.orders.push({ layer: "cv", name }) - 1,
+      this.mutexes.get(mutex) ?? 0,
+    ]);
   }
 
-  /** It was built with 2 slots, of which it may keep one free. */
+  /** Its size was fixed when it was built. */
   fifo(): FifoOperations {
-    return { ...this.operations("fifo", [this.make("fifo", "")]), holds: 1 };
+    const operations = this.operations("fifo", [this.orders.push({ layer: "fifo", name: "" }) - 1]);
+    return { ...operations, holds: this.variant.holds };
   }
 
   initial(address: number): Value {
     if (address < 0) return 0;
-    const { instance } = this;
-    if (address >= OWN_MEMORY)
-      return this.numberOf(instance.ownMemory(this.procnumOf(address - OWN_MEMORY)));
-    const { size } = this.leaves.get(address) as Leaf;
-    return cellValue(instance.session.ask("peek", address, size), size);
+    const { graphs } = this;
+    if (address >= PRIVATE_MEMORY)
+      return graphs.numberOf(graphs.memoryAtStart(this.procnumOf(address - PRIVATE_MEMORY)));
+    const { size } = graphs.leaves.get(address) as Leaf;
+    return cellValue(graphs.peek(address, size), size);
   }
 
   label(address: number): Label | undefined {
-    if (address >= OWN_MEMORY) return { name: "private memory", kind: "hidden" };
-    const leaf = this.leaves.get(address);
+    if (address >= PRIVATE_MEMORY) return { name: "private memory", kind: "hidden" };
+    const leaf = this.graphs.leaves.get(address);
     if (!leaf) return undefined;
+    const { name, size, type, array } = leaf;
     const show = (value: Value): string => {
-      const number = (leaf.type?.isSigned ? BigInt.asIntN : BigInt.asUintN)(
-        8 * leaf.size,
-        BigInt(value),
-      );
-      const procnum = Number(number) - FIRST_PID;
-      return procnum >= 0 && procnum < MOST_PROCESSORS ? `pid of P${procnum}` : showValue(number);
+      const number = (type?.isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * size, BigInt(value));
+      const processor = this.processorWith(Number(number) - CONSTANTS.FIRST_PID);
+      return processor === undefined ? showValue(number) : `pid of P${processor}`;
     };
-    const isWord = leaf.size === 8 && /^\w+\[/.test(leaf.name);
-    return { name: leaf.name, kind: isWord ? "word" : leaf.type ? "value" : "hidden", show };
+    const isWord = size === 8 && /^\w+\[/.test(name);
+    const kind = isWord ? "word" : type && !name.includes(".__") ? "value" : "hidden";
+    return { name, kind, isElement: Boolean(array), show };
   }
 
-  site(error?: unknown): Site | undefined {
-    return error instanceof Mishap ? error.site : this.current && this.siteOf(this.current);
+  operationOf(name: string): Operation | undefined {
+    const operations = LAYER_NAMES.flatMap((layer) =>
+      Object.entries(this.program.facts.layers[layer] ?? {}),
+    );
+    return operations.find(
+      ([operation, one]) => one === name && operation !== "init",
+    )?.[0] as Operation;
   }
 
   home(name: string): Site | undefined {
     return this.program.home(name);
   }
 
-  private make(layer: LayerName, name: string, count?: number): number {
-    return this.addresses.getOrInsertComputed(name, () => this.instance.make(layer, name, count));
+  siteOf(file: string, line: number): Site {
+    return this.program.siteOf(file, line);
   }
 
-  private operations(layer: LayerName, pointers: readonly number[]): Operations {
+  textOf(file: string): string {
+    return this.program.facts.sources.get(file) ?? "";
+  }
+
+  site(error?: unknown): Site | undefined {
+    if (error instanceof Violation) return error.site;
+    const { program, position } = this;
+    const reply = position?.node?.reply;
+    if (!reply) return undefined;
+    if (reply.outcome === "returned")
+      return program.returnOf(position.fn, reply.lastBlocks) ?? program.home(position.fn.name);
+    const inSolution = reply.pcs.filter((pc) => program.siteAt(pc));
+    const outermostOfLock = inSolution.findLastIndex((pc) => this.isOf("lock", pc));
+    return program.siteAt(inSolution[outermostOfLock + 1] ?? inSolution[0]);
+  }
+
+  frames(): Site[] {
+    const pcs =
+      this.position?.node?.reply.outcome === "returned"
+        ? []
+        : (this.position?.node?.reply.pcs ?? []);
+    return pcs.flatMap((pc) => this.program.siteAt(pc) ?? []).reverse();
+  }
+
+  isInside(layer: "lock" | "sem"): boolean {
+    return this.position?.node?.reply.pcs.some((pc) => this.isOf(layer, pc)) ?? false;
+  }
+
+  maskSite(): Site | undefined {
+    return this.program.siteAt(this.position?.node?.reply.maskedAt ?? 0);
+  }
+
+  heedsSleepResult(): boolean {
+    const node = this.position?.node as Node;
+    const taken =
+      [...node.next.keys()].find((result) => !(Number(result) & CONSTANTS.WITHOUT_ERROR)) ?? 0;
+    const [usual, other] = [taken, Number(taken) | CONSTANTS.WITHOUT_ERROR].map(
+      (result) => this.graphs.after(node, result).reply,
+    );
+    return usual.outcome !== other.outcome || `${usual.pcs}` !== `${other.pcs}`;
+  }
+
+  unsharedWrite(): { name: string; site: Site | undefined } | undefined {
+    const changed = [...changesIn(this.position?.node?.reply.memory ?? "").keys()];
+    const { program } = this;
+    const pointer = this.graphs.instance.map.unshared.find(({ address, size }) =>
+      changed.some((at) => at >= address && at < address + size),
+    );
+    const layer = LAYER_NAMES.find((one) =>
+      program.namesOf(one).includes(this.position?.fn.name ?? ""),
+    );
+    return (
+      pointer &&
+      layer && { name: pointer.name, site: program.home(program.facts.layers[layer]?.init) }
+    );
+  }
+
+  signalState(): string {
+    const { graphs, machine } = this;
+    const memory = graphs.memoryNumbered(
+      machine.step("load", PRIVATE_MEMORY + machine.procnum) as number,
+    );
+    const [blocked, handled] = (["mask", "other_handlers"] as const).map((field) =>
+      signalsIn(graphs.processWord(memory, field)),
+    );
+    return `${blocked} blocked and ${handled} with a handler`;
+  }
+
+  /** With few processors allowed, the one that comes afterwards is the first again. */
+  procnumOf(processor: number): number {
+    const { processors, firstNumber } = this.graphs.instance.setUp;
+    const number = this.machine.numbers[processor];
+    return number === undefined ? processor % processors : number - firstNumber;
+  }
+
+  private processorWith(procnum: number): number | undefined {
+    if (!(procnum >= 0 && procnum < N_PROC)) return undefined;
+    for (let n = 0; n < MOST_PROCESSORS; n++) if (this.procnumOf(n) === procnum) return n;
+  }
+
+  /** A tas that the solution has written counts as part of its lock. */
+  private isOf(layer: "lock" | "sem", pc: number): boolean {
+    const name = this.program.functionAt(pc)?.name ?? "";
+    return this.program.namesOf(layer).includes(name) || (layer === "lock" && name === "tas");
+  }
+
+  private operations(layer: LayerName, structs: readonly number[]): Operations {
     const operations: Record<string, unknown> = {};
     for (const operation of operationsOf(layer)) {
-      const fn = this.program.operation(layer, operation) as CFunction;
-      const call = (word?: bigint): unknown =>
-        resultOf(operation, fn, this.run(fn, operation, pointers, word));
-      if (fn) operations[operation] = named(fn.name, call);
+      const fn = this.program.operation(layer, operation);
+      if (fn)
+        operations[operation] = named(fn.name, (word?: bigint) =>
+          this.run(fn, operation, structs, word),
+        );
     }
     return operations as unknown as Operations;
   }
@@ -144,108 +247,88 @@ class CStructs implements Structs {
   private run(
     fn: CFunction,
     operation: OperationName,
-    pointers: readonly number[],
-    word: bigint | undefined,
-  ): bigint {
-    const { machine } = this;
-    const cell = OWN_MEMORY + machine.procnum;
-    const sumUp = machine.summaries();
-    const own = machine.step("load", cell) as number;
+    orders: readonly number[],
+    word?: bigint,
+  ): Value | undefined {
+    const { machine, graphs } = this;
+    const cell = PRIVATE_MEMORY + machine.procnum;
     const procnum = this.procnumOf(machine.procnum);
-    let node = this.nodes.getOrInsertComputed(
-      `${fn.start} ${pointers} ${word} ${machine.procnum} ${own}`,
-      () => {
-        const args = argumentsFor(fn, pointers, procnum, word);
-        return this.discover(
-          { mode: "steps", address: fn.start, args, procnum, own: this.owns[own] },
-          undefined,
-        );
-      },
-    );
+    const structs = orders.map((order) => this.made?.addresses[order] as number);
+    const position: Position = { procnum, fn, structs, word };
+    const sumUp = machine.summaries();
+    this.position = position;
     try {
-      while (node.reply.outcome !== "returned") {
-        this.current = node;
+      const memory = machine.step("load", cell) as number;
+      let node = graphs.first(`${fn.start} ${structs} ${word} ${procnum} ${memory}`, () => {
+        const call = graphs.instance.callOf(fn, structs, procnum, word);
+        const resultBytes = operation === "read" || operation === "try" ? call.resultBytes : 0;
+        return {
+          ...call,
+          resultBytes,
+          mode: "steps",
+          procnum,
+          memory: graphs.memoryNumbered(memory),
+        };
+      });
+      for (; node.reply.outcome !== "returned"; node = graphs.after(node, this.take(node, fn))) {
+        position.node = node;
         sumUp(node.name);
-        const result = this.take(node, fn);
-        let next = node.next.get(result);
-        if (!next) {
-          next = this.discover(node.request, [node, result]);
-          node.next.set(result, next);
-        }
-        node = next;
       }
+      position.node = node;
+      const result = resultOf(operation, fn, node.reply.details[0]);
+      sumUp(node.name);
+      machine.step("store", cell, graphs.numberOf(node.reply.memory));
+      sumUp(`=${result}`);
+      return result;
     } finally {
-      this.current = undefined;
+      this.position = undefined;
     }
-    const value = node.reply.details[0];
-    sumUp(`=${resultOf(operation, fn, value)} ${this.numberOf(node.reply.own)}`);
-    machine.step("store", cell, this.numberOf(node.reply.own));
-    sumUp(`=${resultOf(operation, fn, value)}`);
-    return value;
   }
 
   /** Takes the step at which a node has stopped, and returns its result. */
-  private take(node: Node, fn: CFunction): Value {
+  private take({ reply, pieces }: Node, fn: CFunction): Value {
     const { machine } = this;
-    const { outcome, details } = node.reply;
-    const me = -1 - machine.procnum;
+    const { outcome, details } = reply;
+    const [me, who] = [-1 - machine.procnum, `P${machine.procnum}`];
+    if (outcome !== "load" && pieces.some(({ leaf }) => leaf.isBeyond))
+      throw new Mishap(
+        "store",
+        `${who} writes past the end of its struct in ${fn.name}.`,
+        "out-of-bounds",
+        this.site(),
+      );
     switch (outcome) {
       case "load":
       case "store":
-      case "exchange": {
-        const beyond =
-          outcome !== "load" && node.pieces.find(({ leaf }) => leaf.beyond !== undefined);
-        if (!beyond) return access(machine, outcome, node.pieces, details[2]);
-        const what = `P${machine.procnum} writes past the end of its struct in ${fn.name}.`;
-        throw new Mishap(what, this.siteOf(node));
+        return access(machine, outcome, pieces, details[2]);
+      case "exchange":
+      case "compare": {
+        if (!this.variant.isTasSplit)
+          return outcome === "exchange"
+            ? access(machine, outcome, pieces, details[2])
+            : compare(machine, pieces, details[3], details[2]);
+        const old = access(machine, "load", pieces, 0n);
+        if (outcome === "exchange" || BigInt(old) === details[3])
+          access(machine, "store", pieces, details[2]);
+        return old;
       }
-      case "signal":
-        return details[0] < MOST_PROCESSORS ? machine.step("signal", -1 - Number(details[0])) : 0;
+      case "signal": {
+        const target = this.processorWith(Number(details[0]));
+        if (target === undefined) return 0;
+        return machine.step(
+          details[2] ? "signedSignal" : "signal",
+          -1 - target,
+          Number(details[2]),
+        );
+      }
       case "poll":
         return machine.step("poll", me);
       case "sleep":
-      case "sleep-deaf":
-        return machine.step("resume", me, outcome === "sleep" ? PENDING : 0);
+        if (machine.areSleepsWatched) machine.step("sleep", me);
+        return machine.step("resume", me, details[0] ? PENDING : 0);
       default:
-        throw mishapOf(node.reply, `P${machine.procnum}`, `in ${fn.name}`, this.siteOf(node));
+        throw mishapOf(this.program, reply, who, fn.name);
     }
-  }
-
-  private discover(request: Request, from: Node["from"]): Node {
-    const tape: Value[] = [];
-    for (let edge = from; edge; edge = edge[0].from) tape.push(edge[1]);
-    const { stack, ...reply } = this.instance.session.run({ ...request, tape: tape.reverse() });
-    const { outcome, details, pcs, own } = reply;
-    const isStep = (STEPS as readonly string[]).includes(outcome);
-    const key = `${outcome} ${details} ${pcs} ${request.procnum} ${request.address} ${own.length} ${own}${stack}`;
-    return this.nodes.getOrInsertComputed(key, () => {
-      const isAccess = isStep && details[1] > 0n;
-      const pieces = isAccess
-        ? piecesOf(this.instance.map, Number(details[0]), Number(details[1]))
-        : [];
-      for (const { leaf } of pieces) this.leaves.set(leaf.address, leaf);
-      return { name: `#${this.nodes.size}`, reply, request, from, pieces, next: new Map() };
-    });
-  }
-
-  /** Taking a lock is one line of whoever takes it. */
-  private siteOf({ reply: { pcs } }: Node): Site | undefined {
-    const { program } = this;
-    const ofLock = Object.values(program.facts.layers.lock ?? {});
-    const outer = pcs.find(
-      (pc) => program.siteAt(pc) && !ofLock.includes(program.functionAt(pc - 1)?.name ?? ""),
-    );
-    return program.siteAt(outer ?? pcs[0]);
-  }
-
-  /** With few processors allowed, the one that comes afterwards is the first again. */
-  private procnumOf(processor: number): number {
-    return processor % this.instance.setUp.processors;
-  }
-
-  private numberOf(own: string): number {
-    const known = this.owns.indexOf(own);
-    return known >= 0 ? known : this.owns.push(own) - 1;
   }
 }
 
@@ -258,4 +341,15 @@ function resultOf(
   if (operation !== "read" && operation !== "try") return undefined;
   const value = (returns.isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * returns.size, register);
   return operation === "read" ? BigInt.asUintN(64, value) : Number(value);
+}
+
+/** The signals of a set, other than SIGUSR1, in a few words. */
+function signalsIn(set: bigint): string {
+  const others = Object.entries(constants.signals).filter(
+    ([name, number]) => name !== "SIGUSR1" && (set >> BigInt(number - 1)) & 1n,
+  );
+  const names = others.map(([name]) => name);
+  return names.length > 3
+    ? `${names.length} other signals`
+    : listed(names, "and") || "no other signal";
 }

@@ -2,6 +2,7 @@
 // several cells, or part of one: a lock may be set as a char and cleared as an int.
 import type { SimMachine } from "../../explore/sim/sim-machine.ts";
 import type { Value } from "../../explore/sim/step.ts";
+import { Undecided } from "../../explore/sim/subject.ts";
 import type { Leaf, MemoryMap } from "../set-up/memory-map.ts";
 
 /** The part of an access that falls in one cell. All three numbers count bits. */
@@ -56,4 +57,23 @@ export function access(
     result |= BigInt.asUintN(bits, BigInt(old) >> inCell) << inAccess;
   }
   return result;
+}
+
+/** Compare-and-swap, which must be on one whole cell. */
+export function compare(
+  machine: SimMachine,
+  pieces: readonly Piece[],
+  expected: bigint,
+  value: bigint,
+): Value {
+  const [{ leaf, bits }] = pieces;
+  if (pieces.length > 1 || bits !== 8 * leaf.size)
+    throw new Undecided(`it updates part of ${leaf.name} atomically, which is not simulated`);
+  const old = machine.step(
+    "compare",
+    leaf.address,
+    cellValue(value, leaf.size),
+    cellValue(expected, leaf.size),
+  );
+  return typeof old === "number" ? old >>> 0 : old;
 }

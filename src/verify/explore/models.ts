@@ -1,47 +1,42 @@
-// The explorer blocks its thread, so it gets one of its own, whose memory also goes back at the end.
-
+// Puts a solution through the models, in the explorer's thread.
+import { inThread, type ThreadOptions } from "../../explore/thread.ts";
 import type { Facts } from "../compile/program.ts";
-import type { Evidence, Finding } from "../result.ts";
+import type { Observation } from "../result.ts";
+import type { Prepared } from "../set-up/prepare.ts";
 import type { SetUp } from "../set-up/set-up.ts";
 import type { LayerName } from "../source/names.ts";
 
-export interface Job {
+export interface ModelsRequest {
   readonly facts: Facts;
   readonly setUp: SetUp;
   readonly layers: readonly LayerName[];
+  /** How many words the buffer holds, if it has been shrunk. */
+  readonly holds: number | undefined;
+  /** A processor that has to wait was seen to go to sleep in the end. */
+  readonly sleeps: boolean;
   readonly isQuick: boolean;
 }
 
-/** What a model or a run has to say. */
-export type News =
-  | { kind: "progress"; text: string }
-  | { kind: "evidence"; evidence: Evidence }
-  | { kind: "bug"; finding: Finding }
-  | { kind: "undecided"; message: string }
-  | { kind: "error"; message: string }
-  | { kind: "done" };
+export interface ModelsAnswer {
+  readonly observations: readonly Observation[];
+  /** If nothing failed: the model that does once test-and-set is split, or null if none does. */
+  readonly control?: string | null;
+}
 
-export async function exploreModels(
-  job: Job,
-  onNews: (news: News) => void,
-  signal: AbortSignal,
-): Promise<void> {
-  const { promise, resolve, reject } = Promise.withResolvers<void>();
-  const worker = new Worker(new URL("./worker.ts", import.meta.url));
-  const abort = (): void => reject(signal.reason);
-  signal.addEventListener("abort", abort);
-  worker.onerror = (event) => reject(new Error(event.message));
-  worker.onmessage = ({ data }: MessageEvent<News>): void => {
-    if (data.kind === "done") resolve();
-    else if (data.kind === "error") reject(new Error(data.message));
-    else onNews(data);
+export function exploreModels(
+  prepared: Prepared,
+  isQuick: boolean,
+  options: ThreadOptions,
+): Promise<ModelsAnswer> {
+  const { full, small, layers, measured } = prepared;
+  const { program, setUp } = small ?? full;
+  const request: ModelsRequest = {
+    facts: program.facts,
+    setUp,
+    layers,
+    holds: small?.holds,
+    sleeps: measured.sleeps,
+    isQuick,
   };
-  try {
-    signal.throwIfAborted();
-    worker.postMessage(job);
-    await promise;
-  } finally {
-    signal.removeEventListener("abort", abort);
-    worker.terminate();
-  }
+  return inThread(new URL("./worker.ts", import.meta.url), request, options);
 }

@@ -1,117 +1,67 @@
-// The thread that puts one solution through the models.
-
-import { figure, plural } from "../../base/text.ts";
+// The thread that decides which models one solution gets, and in which order.
 import { MODELS, modelsFor } from "../../explore/models/models.ts";
-import { type Feature, Undecided } from "../../explore/sim/subject.ts";
-import { verdictOn } from "../../explore/verdict.ts";
-import { messageOf } from "../../machine/check.ts";
-import { Program } from "../compile/program.ts";
-import { type Diagnosis, diagnose } from "../diagnosis.ts";
-import { findingAt } from "../result.ts";
-import { Mishap } from "../runtime/mishaps.ts";
-import { Instance } from "../set-up/instance.ts";
-import { cSubject, featuresOf } from "./c-subject.ts";
-import type { Job, News } from "./models.ts";
+import type { Feature } from "../../explore/sim/subject.ts";
+import { answerWith } from "../../explore/thread.ts";
+import { N_PROC } from "../../machine/machine.ts";
+import type { Observation } from "../result.ts";
+import { operationsOf } from "../source/names.ts";
+import { ModelRunner } from "./model-runner.ts";
+import type { ModelsAnswer, ModelsRequest } from "./models.ts";
 
-declare const self: Worker;
-
-/** The bounds. A large model that reaches one is left out; a small one leaves no verdict. */
-const SMALL = { states: 2_000_000, seconds: 60 };
-const LARGE = { states: 250_000, seconds: 20 };
-
-const WAKERS: Feature[] = ["inc", "signal", "broadcast", "write", "read"];
-
-const send = (news: News): void => postMessage(news);
-
-self.onmessage = ({ data }: MessageEvent<Job>): void => {
-  try {
-    runModels(data);
-    send({ kind: "done" });
-  } catch (error) {
-    send({ kind: "error", message: messageOf(error) });
-  }
-};
-
-function runModels({ facts, setUp, layers, isQuick }: Job): void {
-  const program = new Program(facts);
-  const features = featuresOf(layers);
+answerWith((request: ModelsRequest, progress): ModelsAnswer => {
+  using runner = new ModelRunner(request);
+  const features = featuresOf(request);
+  const [observations, passed] = [[] as Observation[], [] as string[]];
   /** The functions of each model that has failed. One that calls them all would fail for the same bug. */
   const broken: string[][] = [];
+  const has = (kind: Observation["kind"], requirement?: string): boolean =>
+    observations.some(
+      (one) => one.kind === kind && (!requirement || one.requirement === requirement),
+    );
 
   for (const name of modelsFor(features)) {
-    const { uses, isLarge } = MODELS[name];
-    const reached = program.reach(namesOf(program, uses));
-    if (isLarge && (isQuick || broken.length > 0)) continue;
-    if (broken.some((names) => names.every((one) => reached.has(one)))) continue;
-    send({ kind: "progress", text: `model ${name}` });
-    const news = runModel(name, program, setUp, features);
-    if (news.kind === "undecided" && isLarge) return;
-    send(news);
-    if (news.kind === "undecided") return;
-    if (news.kind !== "bug") continue;
-    broken.push(namesOf(program, uses));
+    const { uses, isLarge, checks: requirement, departure, presumes = [] } = MODELS[name];
+    if (!requirement || (isLarge && request.isQuick)) continue;
+    const functions = runner.functionsFor(uses);
+    const reached = runner.program.reach(functions);
+    const isSpoilt =
+      has("undecided") ||
+      broken.some((names) => names.every((one) => reached.has(one))) ||
+      (has("failed") && (isLarge || has("failed", requirement)));
+    const isMoot = presumes.some((other) => has("departs", other));
+    if (isSpoilt) observations.push({ kind: "skipped", requirement });
+    if (isSpoilt || isMoot) continue;
+    if (isLarge && runner.hasReachedBound) {
+      observations.push({
+        kind: "left out",
+        requirement,
+        why: `model ${name}, since a smaller one reached its bound`,
+      });
+      continue;
+    }
+
+    progress(`model ${name}`);
+    const observation = runner.run(name, requirement, features);
+    observations.push(observation);
+    if (observation.kind === "passed" && !departure) passed.push(name);
+    if (observation.kind !== "failed") continue;
+    broken.push(functions);
     if (uses.length === 1) features.delete(uses[0]); // the other models can do without it
   }
-}
+  if (has("failed") || has("undecided")) return { observations };
+  progress("the control");
+  return {
+    observations,
+    control: passed.find((name) => runner.failsWithSplitTas(name, features)) ?? null,
+  };
+});
 
-function namesOf(program: Program, operations: readonly string[]): string[] {
-  return Object.values(program.facts.layers).flatMap((layer) =>
-    Object.entries(layer).flatMap(([operation, name]) =>
-      operations.includes(operation) ? (name ?? []) : [],
-    ),
-  );
-}
-
-function runModel(
-  name: string,
-  program: Program,
-  setUp: Job["setUp"],
-  features: ReadonlySet<Feature>,
-): News {
-  const model = MODELS[name];
-  const bound = model.isLarge ? LARGE : SMALL;
-  using instance = new Instance(program, setUp);
-  const undecided = (why: string): News => ({
-    kind: "undecided",
-    message: `Model ${name} has no verdict: ${why}.`,
-  });
-  let diagnosis: Diagnosis | undefined;
-  try {
-    instance.start();
-    const subject = cSubject(features, instance);
-    const limits = { maxStates: bound.states, deadline: performance.now() + 1000 * bound.seconds };
-    const { verdict, states, message, trace } = verdictOn(
-      subject,
-      model,
-      limits,
-      (world, played) => {
-        diagnosis = diagnose(world, played, namesOf(program, WAKERS));
-      },
-    );
-    if (verdict === "verified") {
-      return {
-        kind: "evidence",
-        evidence: { kind: "model", name, summary: `${model.summary}: ${plural(states, "state")}` },
-      };
-    }
-    if (verdict === "bound-reached" || / is still in /.test(message ?? "")) {
-      return undecided(
-        `the search did not close within ${figure(bound.states)} states and ${bound.seconds} s. Look for a loop that counts in memory that it also reads`,
-      );
-    }
-    const finding = findingAt(diagnosis?.site, `${message} ${diagnosis?.cause}`.trim());
-    return {
-      kind: "bug",
-      finding: {
-        ...finding,
-        shownBy: `model ${name}: ${model.summary}`,
-        trace: trace ?? undefined,
-      },
-    };
-  } catch (error) {
-    if (error instanceof Mishap)
-      return { kind: "bug", finding: findingAt(error.site, error.message) };
-    if (error instanceof Undecided) return undecided(`${error.message}. Rewrite that part`);
-    throw error;
-  }
+function featuresOf({ layers, setUp, holds }: ModelsRequest): Set<Feature> {
+  const features = new Set<Feature>(layers.flatMap(operationsOf).filter((one) => one !== "init"));
+  const sems = setUp.templates.sem ?? [];
+  if (sems.length !== 1 || !sems[0].hasOwnMemory) features.add("two semaphores");
+  if (setUp.firstNumber < 31 && setUp.firstNumber + setUp.processors >= N_PROC)
+    features.add("high numbers");
+  if (holds) features.add("two slots");
+  return features;
 }

@@ -1,124 +1,135 @@
 // The forked processes of the acid test. They only call the operations and keep count: the words,
-// the checker and the watchdog are the project's own, and work on the memory laid out here.
+// the checker and the watchdog are the project's own, and work on the memory that protocol.ts lays out.
 #include "runtime.h"
 #include <sched.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
-// All of this is mirrored in acid/memory.ts.
-enum { MEMORY = 4 };
-enum job { COUNTER, SEMAPHORE, FIFO };
-enum hold { NOBODY, READERS, WRITERS };
-struct call { word function, args[4], word_at, result_mask, unused; };
+enum { MEMORY = 4 }; // the descriptor
 static volatile struct {
-  struct { int pid, pending, asleep_on, spun_on, spins, started, unused[26]; } board[N_PROC];
-  struct { int progress, returned, chores, outcome, detail, pc, unused[26]; } status[N_PROC];
-  struct call calls[N_PROC][3]; // lock and unlock; wait, inc and try; or write and read
-  int job, procs, readers, items, permits, stop, hold, unused[25];
-  int finished, counter, holders, most_holders, logged, unused_too[27];
+  int board[N_PROC][ACID_ROW_CELLS], status[N_PROC][ACID_ROW_CELLS];
+  struct call calls[N_PROC][ACID_CALLS]; // in the order of CALLS in acid/runs.ts
+  int cells[ACID_CELLS];
   word words[]; // each writer's, and then the log: (reader, word) for each that is read
 } *run;
 
 #define END 0xe0de0de0de0de0deul
-#define ME run->status[procnum]
+#define CELL(name) run->cells[CELL_##name]
+#define MY(name) run->status[procnum][STATUS_##name]
 #define ADD(cell, change) __atomic_add_fetch(&(cell), change, __ATOMIC_SEQ_CST)
 
 static int attempts;
 
 static word call(int n, word value) {
-  struct call c = run->calls[procnum][n];
-  if (c.word_at < 4) c.args[c.word_at] = value;
   attempts = 0;
-  return ((word (*)(word, word, word, word))c.function)(c.args[0], c.args[1], c.args[2], c.args[3]) & c.result_mask;
+  return invoke((struct call *)&run->calls[procnum][n], value);
 }
 
-static void rest_while(enum hold who) {
-  for (; run->hold == (int)who && !run->stop; usleep(1000)) {}
+static void rest_while(int who) {
+  for (; CELL(HOLD) == who && !CELL(STOP); usleep(1000)) {}
 }
+
+static void enter(void) {
+  int holders = ADD(CELL(HOLDERS), 1);
+  if (holders > CELL(PERMITS)) CELL(MOST_HOLDERS) = holders;
+}
+
+static void leave(void) { ADD(CELL(HOLDERS), -1); }
 
 static void count(void) {
-  for (; !run->stop; ME.progress++) call(0, 0), run->counter = run->counter + 1, call(1, 0);
+  enum { LOCK, UNLOCK };
+  for (; !CELL(STOP); MY(PROGRESS)++) call(LOCK, 0), CELL(COUNTER) = CELL(COUNTER) + 1, call(UNLOCK, 0);
 }
 
 // The count starts at 0, so everyone goes to sleep. Then they compete for a few permits.
 static void compete(void) {
-  if (procnum == 0) rest_while(WRITERS);
-  for (int n = 0; procnum == 0 && n < run->permits; n++) call(1, 0);
-  for (int n = 0; !run->stop; n++, ME.progress++) {
-    if (n % 4 != 3 || !call(2, 0)) call(0, 0);
-    int holders = ADD(run->holders, 1);
-    if (holders > run->permits) run->most_holders = holders;
+  enum { WAIT, INC, TRY };
+  if (procnum == 0) rest_while(HOLD_WRITERS);
+  for (int n = 0; procnum == 0 && n < CELL(PERMITS); n++) call(INC, 0);
+  for (int n = 0; !CELL(STOP); n++, MY(PROGRESS)++) {
+    if (n % 4 != 3 || !call(TRY, 0)) call(WAIT, 0);
+    enter();
     if (n % 8 == 0) sched_yield();
-    ADD(run->holders, -1), call(1, 0);
+    leave(), call(INC, 0);
   }
-  if (ADD(run->finished, 1) < run->procs) return;
-  while (run->counter <= run->permits && call(2, 0)) run->counter++;
+  if (ADD(CELL(FINISHED), 1) < CELL(PROCS)) return;
+  while (CELL(COUNTER) <= CELL(PERMITS) && call(TRY, 0)) CELL(COUNTER)++;
 }
 
+// Processor 0 gives out tokens, one with a signal or many with a broadcast, and gives no more until
+// all are taken. So a lost wake-up stops everything. The last broadcast sends everyone home.
+static void pass_tokens(void) {
+  enum { SLEEP_ON, SIGNAL_ONE, BROADCAST, LOCK, UNLOCK };
+  if (procnum == 0) rest_while(HOLD_WRITERS);
+  for (int n = 0, is_over = 0; !is_over; n++, MY(PROGRESS) += procnum > 0) {
+    while (procnum == 0 && CELL(COUNTER) > 0) sched_yield();
+    call(LOCK, 0);
+    while (procnum > 0 && CELL(COUNTER) == 0 && !CELL(FINISHED)) call(SLEEP_ON, 0);
+    enter();
+    if (procnum == 0) CELL(FINISHED) = CELL(STOP), CELL(COUNTER) = n % 8 == 7 ? CELL(PROCS) / 2 : 1;
+    else CELL(COUNTER)--;
+    is_over = CELL(FINISHED);
+    leave();
+    if (procnum == 0) call(is_over || n % 8 == 7 ? BROADCAST : SIGNAL_ONE, 0);
+    call(UNLOCK, 0);
+  }
+}
+
+enum { WRITE, READ };
+
 static void write_words(int writers) {
-  volatile word *own = run->words + (procnum - run->readers) * run->items;
-  for (; ME.progress < run->items && !run->stop; ME.progress++) rest_while(WRITERS), call(0, own[ME.progress]);
-  if (ADD(run->finished, 1) < writers) return;
-  for (int n = 0; n < run->readers; n++, ME.chores++) call(0, END);
+  volatile word *own = run->words + (procnum - CELL(READERS)) * CELL(ITEMS);
+  for (; MY(PROGRESS) < CELL(ITEMS) && !CELL(STOP); MY(PROGRESS)++)
+    rest_while(HOLD_WRITERS), call(WRITE, own[MY(PROGRESS)]);
+  if (ADD(CELL(FINISHED), 1) < writers) return;
+  for (int n = 0; n < CELL(READERS); n++, MY(CHORES)++) call(WRITE, END);
 }
 
 static void read_words(int total) {
-  for (word value; rest_while(READERS), (value = call(1, 0)) != END; ME.progress++) {
-    int at = ADD(run->logged, 1) - 1;
+  for (word value; rest_while(HOLD_READERS), (value = call(READ, 0)) != END; MY(PROGRESS)++) {
+    int at = ADD(CELL(LOGGED), 1) - 1;
     if (at > total) return; // more than was sent, which the checker will see
     run->words[total + 2 * at + 1] = value, run->words[total + 2 * at] = 1 + procnum;
   }
 }
 
-// Called as each processor in turn, with its private memory in place.
-int semlab_fork(size_t bytes) {
+// Called as each processor in turn.
+int semlab_start_acid(size_t bytes) {
   if (!run) run = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, MEMORY, 0);
-  int parent = getpid(), child = fork();
-  if (child != 0) return run->board[procnum].pid = child;
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (getppid() != parent) _exit(0);
-  mode = REAL, become_real();
-  run->board[procnum].started = 1;
-  while (!run->board[run->procs - 1].pid) usleep(500);
-  int writers = run->procs - run->readers;
-  if (run->job == COUNTER) count();
-  else if (run->job == SEMAPHORE) compete();
-  else if (procnum < run->readers) read_words(writers * run->items);
+  int child = fork_processor(IN_ACID);
+  if (child != 0) return run->board[procnum][BOARD_PID] = child;
+  run->board[procnum][BOARD_STARTED] = 1;
+  while (!run->board[CELL(PROCS) - 1][BOARD_PID]) usleep(2000);
+  int writers = CELL(PROCS) - CELL(READERS);
+  if (CELL(JOB) == JOB_LOCK) count();
+  else if (CELL(JOB) == JOB_SEM) compete();
+  else if (CELL(JOB) == JOB_CV) pass_tokens();
+  else if (procnum < CELL(READERS)) read_words(writers * CELL(ITEMS));
   else write_words(writers);
-  ME.returned = 1;
-  for (sigprocmask(SIG_BLOCK, &(sigset_t){{1ul << (SIGUSR1 - 1)}}, NULL);;) pause();
+  for (sigprocmask(SIG_BLOCK, &(sigset_t){{1ul << (SIGUSR1 - 1)}}, NULL), MY(RETURNED) = 1;;) pause();
 }
 
-// Notes who has died. The dead keep their pids until the end, so no signal can reach a stranger.
-void semlab_reap(int is_over) {
-  for (int n = 0; run && n < run->procs; n++)
-    if (is_over && run->board[n].pid > 0) kill(run->board[n].pid, SIGKILL);
-  while (is_over && wait(NULL) > 0) {}
-  for (int n = 0; run && !is_over && n < run->procs; n++) {
-    siginfo_t death = {0};
-    waitid(P_PID, run->board[n].pid, &death, WEXITED | WNOHANG | WNOWAIT);
-    if (!death.si_pid || run->status[n].outcome) continue;
-    run->status[n].detail = death.si_status;
-    run->status[n].outcome = death.si_code == CLD_EXITED ? EXITED : death.si_status == SIGUSR1 ? UNHANDLED : CRASHED;
+void semlab_note_deaths(void) {
+  for (int n = 0; n < CELL(PROCS); n++) {
+    word detail;
+    int outcome = death_of(n, WNOHANG, &detail);
+    if (!outcome || run->status[n][STATUS_OUTCOME]) continue;
+    run->status[n][STATUS_DETAIL] = detail, run->status[n][STATUS_OUTCOME] = outcome;
   }
 }
 
-void real_wakeup(int target) {
-  if (run->board[target].pid > 0) kill(run->board[target].pid, SIGUSR1);
-}
-
-void real_sleep(int is_asleep) { run->board[procnum].asleep_on = is_asleep ? 1 + (word)here : 0; }
+void acid_sleep(int is_asleep) { run->board[procnum][BOARD_ASLEEP_ON] = is_asleep ? 1 + (word)here : 0; }
 
 // A spin that never yields would keep the holder from its CPU for 63 time slices.
-void real_spin(void) {
-  if (++attempts % 64) return;
-  run->board[procnum].spun_on = (word)here, run->board[procnum].spins++;
+// A test-and-set counts for 100 reads.
+void acid_spin(int effort) {
+  if ((attempts += effort) < 6400) return;
+  attempts = 0;
+  run->board[procnum][BOARD_SPUN_ON] = (word)here, run->board[procnum][BOARD_SPINS]++;
   sched_yield();
 }
 
-void real_failure(enum outcome outcome, word detail) {
-  ME.detail = detail, ME.pc = (word)here, ME.outcome = outcome;
+void acid_failure(int outcome, word a, word b) {
+  MY(DETAIL) = a, run->status[procnum][STATUS_DETAIL + 1] = b, MY(PC) = (word)here, MY(OUTCOME) = outcome;
   _exit(0);
 }

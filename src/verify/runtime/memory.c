@@ -1,36 +1,19 @@
-// The compiler calls these hooks before each access. An access to shared memory becomes a step: a
-// read finds the explorer's value put in place, and a write is reported at the next hook.
+// What becomes of an access. Under the explorer an access to shared memory is a step: a read finds
+// the explorer's value put in place, and a write is reported at the next hook. Every change is
+// remembered, so that it can be undone when the call stops.
 #include "runtime.h"
-#include <string.h>
 
-enum { MOST_RANGES = 256, NEAR_STACK = 1 << 20 };
-enum role { ORDINARY, TALLY, WATCHED }; // mirrored in session.ts
+enum { NEAR_STACK = 1 << 20 };
 
-static struct { char *start, *end; enum role role; } ranges[MOST_RANGES];
 static struct { word *at, was; } changes[MOST_WORDS];
 static struct { char *at; size_t size; void *pc; } writing;
-static size_t range_count, change_count;
-void *callers[MOST_FRAMES];
-int depth;
+size_t change_count;
 
-// A tally is only ever added to, so it is left out. The handler uses what is watched.
-void semlab_mark(char *start, size_t size, enum role role) {
-  if (range_count == MOST_RANGES) return;
-  ranges[range_count].start = start, ranges[range_count].end = start + size;
-  ranges[range_count++].role = role;
-}
-
-static enum role role_of(const char *at) {
-  for (size_t n = 0; n < range_count; n++)
-    if (at >= ranges[n].start && at < ranges[n].end) return ranges[n].role;
-  return ORDINARY;
-}
-
-static int is_shared(const char *at) { return at >= ARENA && at < ARENA + ARENA_BYTES; }
+int is_shared(const void *at) { return (char *)at >= ARENA && (char *)at < HEAP; }
 static int is_local(const char *at) { return at < stack_top && stack_top - at < NEAR_STACK; }
 
-static void remember(const char *at, size_t size) {
-  for (word *w = (word *)((word)at & ~7ul); (char *)w < at + size; w++) {
+void remember(const void *at, size_t size) {
+  for (word *w = (word *)((word)at & ~7ul); (char *)w < (char *)at + size; w++) {
     size_t n = change_count;
     while (n > 0 && changes[n - 1].at != w) n--;
     if (n > 0) continue;
@@ -44,7 +27,7 @@ size_t private_changes(word *pairs) {
   size_t count = 0;
   for (size_t n = 0; n < change_count; n++) {
     word *at = changes[n].at;
-    if (is_shared((char *)at) || *at == changes[n].was) continue;
+    if (is_shared(at) || *at == changes[n].was) continue;
     pairs[2 * count] = (word)at, pairs[2 * count++ + 1] = *at;
   }
   return count;
@@ -55,6 +38,14 @@ void undo_changes(void) {
   writing.size = 0;
 }
 
+// The assignment's lock is released by a plain store, which is right on x86-64 alone. A fence in each
+// hook gives a real process on another CPU the same order.
+static void keep_order(void) {
+#ifndef __x86_64__
+  __atomic_thread_fence(__ATOMIC_SEQ_CST);
+#endif
+}
+
 // A range goes in aligned pieces of 8 bytes. Meanwhile it is kept on the stack, where it tells one
 // state from another.
 static size_t piece_at(const char *at, size_t left, size_t whole) {
@@ -63,6 +54,8 @@ static size_t piece_at(const char *at, size_t left, size_t whole) {
 }
 
 void finish_write(void) {
+  if (mode != IN_STEPS) return;
+  note_if_counted();
   char *at = writing.at;
   size_t whole = writing.size;
   if (whole == 0) return;
@@ -82,41 +75,43 @@ void finish_write(void) {
 static int is_still_to_write(void) {
   for (size_t n = 0; n < writing.size; n++)
     if ((unsigned char)writing.at[n] != POISON) return 0;
-  return 1;
+  return writing.size > 0;
 }
 
-// Whether the access is a step.
-static int prepare(char *at, size_t size) {
-  if (is_local(at)) return 0;
-  enum role role = role_of(at);
-  if (role == TALLY) return memset(at, 0, size), 0;
-  if (role == WATCHED) take_signals();
-  return is_shared(at);
+static int is_step(char *at, size_t size, int is_write) {
+  return size > 0 && !is_local(at) && consider_access(at, size, is_write);
 }
 
 void before_read(const void *address, size_t whole) {
-  if (mode == MAIN) note_read();
-  if (mode != STEPS) return;
   char *at = (char *)address;
+  if (mode == IN_ACID) return keep_order(), acid_spin(1);
+  if (mode == IN_REPLAY && is_step(at, whole, 0)) await_turn(LOAD, (word)at, whole, 0);
+  if (mode == IN_MAIN || mode == IN_ALONE) note_waiting(1);
+  if (mode != IN_STEPS) return;
   if (!is_still_to_write()) finish_write();
-  if (!prepare(at, whole)) return;
-  remember(at, whole);
-  char bytes[whole];
-  memset(bytes, 0, whole);
-  for (size_t done = 0, size; done < whole; done += size) {
-    word value = step(LOAD, (word)(at + done), size = piece_at(at + done, whole - done, whole), 0);
-    memcpy(bytes + done, &value, size);
+  if (is_step(at, whole, 0)) {
+    remember(at, whole);
+    char bytes[whole];
+    memset(bytes, 0, whole);
+    for (size_t done = 0, size; done < whole; done += size) {
+      word value = step(LOAD, (word)(at + done), size = piece_at(at + done, whole - done, whole), 0);
+      memcpy(bytes + done, &value, size);
+    }
+    memcpy(at, bytes, whole);
   }
-  memcpy(at, bytes, whole);
+  if (!is_local(at)) note_value_read(at, whole);
 }
 
 void before_write(void *at, size_t size) {
-  if (mode == OWN && !is_local(at) && !is_shared(at)) remember(at, size);
-  if (mode != STEPS) return;
+  if (mode == IN_ACID) return keep_order();
+  if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(STORE, (word)at, size, 0);
+  if (mode == IN_MAIN) note_write(at, size);
+  if (mode == IN_OWN && !is_local(at) && !is_shared(at)) remember(at, size);
+  if (mode != IN_STEPS) return;
   if (writing.at != at || !is_still_to_write()) finish_write();
-  int is_step = prepare(at, size);
-  if (!is_local(at) && role_of(at) != TALLY) remember(at, size);
-  if (!is_step) return;
+  int is_for_explorer = is_step(at, size, 1);
+  if (!is_local(at)) remember(at, size);
+  if (!is_for_explorer) return;
   memset(at, POISON, size);
   writing.at = at, writing.size = size, writing.pc = here;
 }
@@ -124,80 +119,47 @@ void before_write(void *at, size_t size) {
 word load(const void *at, size_t size) {
   word value = 0;
   before_read(at, size);
-  memcpy(&value, at, size);
+  if (size == 4) value = __atomic_load_n((uint32_t *)at, __ATOMIC_SEQ_CST);
+  else if (size == 8) value = __atomic_load_n((word *)at, __ATOMIC_SEQ_CST);
+  else memcpy(&value, at, size);
   return value;
 }
 
 void store(void *at, size_t size, word value) {
   before_write(at, size);
-  memcpy(at, &value, size);
+  if (size == 4) __atomic_store_n((uint32_t *)at, value, __ATOMIC_RELEASE);
+  else if (size == 8) __atomic_store_n((word *)at, value, __ATOMIC_RELEASE);
+  else memcpy(at, &value, size);
   finish_write();
 }
+
+// Whether an atomic update is the explorer's to make. If not, the caller may now make it for real.
+static int is_atomic_step(int kind, void *at, size_t size) {
+  finish_write();
+  if (mode == IN_ACID) acid_spin(100);
+  else if (mode == IN_MAIN || mode == IN_ALONE) note_waiting(1), before_write(at, size);
+  else if (!is_shared(at)) before_read(at, size), before_write(at, size);
+  else if (mode == IN_STEPS) return is_step(at, size, 1) || (before_read(at, size), before_write(at, size), 0);
+  else if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(kind, (word)at, size, 0);
+  return 0;
+}
+
+#define BY_SIZE(apply) \
+  (size == 1 ? apply(uint8_t) : size == 2 ? apply(uint16_t) : size == 4 ? apply(uint32_t) : apply(word))
 
 word exchange(void *at, size_t size, word value) {
-  finish_write();
-  if (mode == STEPS && is_shared(at)) return step(EXCHANGE, (word)at, size, value);
-  if (mode == REAL) real_spin();
-  before_write(at, size);
-  if (size == 1) return __atomic_exchange_n((uint8_t *)at, value, __ATOMIC_SEQ_CST);
-  return __atomic_exchange_n((uint32_t *)at, value, __ATOMIC_SEQ_CST);
+  if (is_atomic_step(EXCHANGE, at, size)) return step(EXCHANGE, (word)at, size, value);
+#define SWAP(type) __atomic_exchange_n((type *)at, value, __ATOMIC_SEQ_CST)
+  return BY_SIZE(SWAP);
 }
 
-int tas(volatile char *lock) { return ENTER(), exchange((char *)lock, 1, 1); }
+word compared; // the fourth detail of a `compare` step
+
+word compare_exchange(void *at, size_t size, word expected, word value) {
+  if (is_atomic_step(COMPARE, at, size)) return compared = expected, step(COMPARE, (word)at, size, value);
+#define SWAP_IF(type) __sync_val_compare_and_swap((type *)at, expected, value)
+  return BY_SIZE(SWAP_IF);
+}
+
 word semlab_peek(void *at, size_t size) { return load(at, size); }
 void semlab_poke(void *at, size_t size, word value) { store(at, size, value); }
-
-void *__wrap_memset(void *to, int byte, size_t size) {
-  ENTER(), before_write(to, size);
-  memset(to, byte, size);
-  return finish_write(), to;
-}
-
-void *__wrap_memmove(void *to, const void *from, size_t size) {
-  ENTER(), before_read(from, size);
-  size_t kept = mode == STEPS && size <= 8 * MOST_WORDS ? size : 0;
-  char copy[kept + 1]; // announcing the write spoils whatever overlaps it
-  memcpy(copy, from, kept);
-  before_write(to, size);
-  memmove(to, kept ? copy : from, size);
-  return finish_write(), to;
-}
-
-#define ALIAS(name, of) __typeof__(of) name __attribute__((alias(#of)));
-ALIAS(__wrap_memcpy, __wrap_memmove)
-ALIAS(__tsan_memcpy, __wrap_memmove)
-ALIAS(__tsan_memmove, __wrap_memmove)
-ALIAS(__tsan_memset, __wrap_memset)
-
-#define HOOKS(size) \
-  void __tsan_read##size(void *at) { ENTER(), before_read(at, size); } \
-  void __tsan_write##size(void *at) { ENTER(), before_write(at, size); } \
-  ALIAS(__tsan_unaligned_read##size, __tsan_read##size) \
-  ALIAS(__tsan_unaligned_write##size, __tsan_write##size)
-HOOKS(1) HOOKS(2) HOOKS(4) HOOKS(8) HOOKS(16)
-
-#define ATOMICS(bits) \
-  word __tsan_atomic##bits##_load(void *at) { return ENTER(), load(at, bits / 8); } \
-  void __tsan_atomic##bits##_store(void *at, word value) { ENTER(), store(at, bits / 8, value); } \
-  word __tsan_atomic##bits##_exchange(void *at, uint##bits##_t value) { \
-    return ENTER(), exchange(at, bits / 8, value); \
-  }
-ATOMICS(8) ATOMICS(32)
-
-void __tsan_read_range(void *at, size_t size) { ENTER(), before_read(at, size); }
-void __tsan_write_range(void *at, size_t size) { ENTER(), before_write(at, size); }
-void __tsan_atomic_thread_fence(void) { __atomic_thread_fence(__ATOMIC_SEQ_CST); }
-void __tsan_atomic_signal_fence(void) {}
-void __tsan_init(void) {}
-
-void __tsan_func_entry(void *caller) {
-  if (mode == REAL) return;
-  finish_write();
-  if (depth < MOST_FRAMES) callers[depth] = caller;
-  depth++, ENTER();
-  if (mode == MAIN) note_entry(here);
-}
-
-void __tsan_func_exit(void) {
-  if (mode != REAL) finish_write(), depth--;
-}

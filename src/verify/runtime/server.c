@@ -1,132 +1,170 @@
 // Takes requests to call a function, and answers with how far the call got.
 #include "runtime.h"
 #include <setjmp.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <sys/time.h>
-#include <unistd.h>
+#include <ucontext.h>
 
-enum { SOCKET = 3, MOST_STACK = 1 << 16, WIPED = 1024, MAIN_DEPTH = 2 << 20, CPU_SECONDS = 1 };
+enum { SOCKET = 3, WIPED = 1024, MAIN_DEPTH = 2 << 20 };
 
-static struct {
-  word length, mode, procnum, function, args[4], changes, results;
-  word rest[1 << 20]; // (address, value) for each private change, then the tape
-} request;
-
-static struct {
-  word length, outcome, a, b, c, frames, pcs[1 + MOST_FRAMES], changes;
-  word rest[2 * MOST_WORDS + MOST_STACK / 8]; // the private changes, then the stack
-} reply;
-
-enum mode mode;
-int procnum;
+static struct { struct request head; word rest[1 << 20]; } request;
+struct answer answer;
+int mode, procnum;
 void *here;
 char *stack_top;
-static word *tape, *tape_end;
+word *tape;
+static word *tape_end;
 static sigjmp_buf serving;
+word semlab_spare[MOST_SPARES * SPARE_BYTES / 8]; // for the names that no file defines
 
-// Two calls that stop with the same stack, registers and private memory have the same future.
-static _Noreturn void stop_with(char *stack, enum outcome outcome, word a, word b, word c) {
-  if (mode == REAL) real_failure(outcome, a);
-  reply.outcome = outcome, reply.a = a, reply.b = b, reply.c = c;
-  reply.pcs[0] = (word)here;
-  reply.frames = 1;
+void describe_stop(int outcome, word a, word b, word c) {
+  struct reply *reply = &answer.head;
+  *reply = (struct reply){.outcome = outcome, .details = {a, b, c, outcome == COMPARE ? compared : 0},
+                          .counted = (word)counted};
+  reply->masked_at = (word)masked_at;
+  if (outcome == RETURNED) memcpy(reply->last_blocks, last_blocks, sizeof last_blocks);
+  reply->pcs[reply->frames++] = (word)here;
   for (int n = depth < MOST_FRAMES ? depth : MOST_FRAMES; n > 0; n--)
-    reply.pcs[reply.frames++] = (word)callers[n - 1];
-  reply.changes = private_changes(reply.rest);
-  size_t bytes = stack ? stack_top - stack : 0;
-  if (bytes > MOST_STACK) reply.outcome = TOO_MUCH, bytes = 0;
-  if (bytes) memcpy(reply.rest + 2 * reply.changes, stack, bytes);
-  reply.length = (char *)(reply.rest + 2 * reply.changes) - (char *)&reply + bytes;
+    reply->pcs[reply->frames++] = (word)callers[n - 1];
+  if (mode == IN_STEPS && outcome != TOO_MUCH) clear_tallies();
+  if (!IS_REAL) reply->changes = private_changes(answer.rest);
+  reply->length = sizeof *reply + 16 * reply->changes;
+}
+
+static void append(const void *bytes, size_t count) {
+  memcpy((char *)&answer + answer.head.length, bytes, count);
+  answer.head.length += count;
+}
+
+void send_answer(void) {
+  if (mode == IN_MAIN) process_stopped();
+  if (mode == IN_REPLAY) replay_failure();
   siglongjmp(serving, 1);
 }
 
-void stop(enum outcome outcome, word a, word b, word c) { stop_with(NULL, outcome, a, b, c); }
+void stop(int outcome, word a, word b, word c) {
+  if (mode == IN_ACID) acid_failure(outcome, a, b);
+  describe_stop(outcome, a, b, c);
+  send_answer();
+}
 
-static __attribute__((noinline)) word next_result(enum outcome kind, word a, word b, word c) {
-  if (tape == tape_end) stop_with(__builtin_frame_address(0), kind, a, b, c);
-  return *tape++;
+// Two calls that stop with the same stack, registers and private memory have the same future.
+static __attribute__((noinline)) word next_result(int kind, word a, word b, word c) {
+  if (tape < tape_end) return *tape++;
+  char *stack = __builtin_frame_address(0);
+  if (stack_top - stack > MOST_STACK) stop(TOO_MUCH, 0, 0, 0);
+  describe_stop(kind, a, b, c);
+  append(stack, stack_top - stack);
+  if (guess_result()) return answer.head.guessed;
+  send_answer();
 }
 
 // So that a local that is never set holds the same in every run, whatever came before.
-static __attribute__((noinline)) void wipe_stack(size_t bytes) {
+__attribute__((noinline)) void wipe_stack(size_t bytes) {
   char *below = __builtin_alloca(bytes);
   memset(below, POISON, bytes);
   __asm__ volatile("" : : "r"(below) : "memory");
 }
 
-__attribute__((noinline)) word step(enum outcome kind, word address, word size, word value) {
+__attribute__((noinline)) word step(int kind, word address, word size, word value) {
   __builtin_unwind_init(); // puts the registers on the stack
   word result = next_result(kind, address, size, value);
   wipe_stack(WIPED);
   return result;
 }
 
-static void on_fatal(int signo, siginfo_t *info, void *context) {
-  if (signo == SIGPROF || signo == SIGALRM) stop(ENDLESS, 0, 0, 0);
-  stop(CRASHED, signo, signo == SIGSEGV ? (word)info->si_addr : -1, 0);
+word invoke(const struct call *call, word value) {
+  word a[5] = {call->args[0], call->args[1], call->args[2], call->args[3]};
+  a[call->word_at < 4 ? call->word_at : 4] = value;
+  return ((word (*)(word, word, word, word))call->function)(a[0], a[1], a[2], a[3]) & call->result_mask;
 }
 
-static void set_timers(int seconds) {
-  setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = seconds}, NULL);
-  if (mode != STEPS) alarm(5 * seconds); // set-up may block
-}
-
-static __attribute__((noinline)) void call(void) {
+__attribute__((noinline)) word run_operation(const struct call *call) {
   stack_top = __builtin_frame_address(0);
-  word *a = request.args;
-  word value = ((word (*)(word, word, word, word))request.function)(a[0], a[1], a[2], a[3]);
+  const word *a = call->args;
+  word value = ((word (*)(word, word, word, word))call->function)(a[0], a[1], a[2], a[3]);
   finish_write();
-  if (mode == STEPS && semlab_me.handler == (word)SIG_DFL) take_signals(); // one would be fatal
-  stop(RETURNED, value, 0, 0);
+  // A signal that is still pending matters only if it is fatal.
+  if (mode == IN_REPLAY || semlab_me.handler == (word)SIG_DFL) take_signals(AT_RETURN);
+  return value & call->result_mask;
 }
 
 static __attribute__((noinline)) void serve(void) {
-  mode = OWN, procnum = request.procnum, depth = 0, here = NULL;
-  tape = request.rest + 2 * request.changes, tape_end = tape + request.results;
-  stack_top = NULL;
+  const struct request *head = &request.head;
+  procnum = head->procnum, depth = 0, here = masked_at = NULL, errno = 0, call_serial++;
+  memset(last_blocks, 0, sizeof last_blocks);
+  tape = request.rest + 2 * head->changes, tape_end = tape + head->results;
   for (word *change = request.rest; change < tape; change += 2)
-    store((void *)change[0], 8, change[1]);
-  mode = request.mode;
+    remember((void *)change[0], 8), *(word *)change[0] = change[1];
+  mode = head->mode;
+  begin_guessing();
   // Others may go on pointing at main's locals, so it runs where no later call will.
-  char *gap = __builtin_alloca(mode == MAIN ? MAIN_DEPTH : 16);
+  char *gap = __builtin_alloca(mode == IN_MAIN ? MAIN_DEPTH : 16);
   __asm__ volatile("" : : "r"(gap) : "memory");
-  set_timers(mode == MAIN ? 2 * CPU_SECONDS : CPU_SECONDS);
-  wipe_stack(mode == STEPS ? 8 * WIPED : 64 * WIPED);
-  call();
+  wipe_stack(mode == IN_MAIN ? 64 * WIPED : 8 * WIPED);
+  stop(RETURNED, run_operation(&head->call), 0, 0);
 }
 
-static void receive(void *into, size_t bytes) {
-  for (ssize_t got; bytes > 0; into = (char *)into + got, bytes -= got)
-    if ((got = read(SOCKET, into, bytes)) <= 0) _exit(0);
+static void run_request(void) {
+  begin_chain();
+  if (!sigsetjmp(serving, 0)) serve();
+  add_to_chain();
+  undo_changes();
 }
 
-int main(void) {
+// Answers with these bytes of memory.
+void semlab_read(const void *at, size_t count) {
+  describe_stop(RETURNED, 0, 0, 0);
+  append(at, count);
+  send_answer();
+}
+
+// Zeroed memory of the runtime's own, which its forked children share.
+void *map_for_all(size_t bytes) {
+  return mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+}
+
+// Reads one message, which begins with its length. False if the other end has gone.
+int receive(int from, void *into, size_t most) {
+  size_t got = 0;
+  while (got < 8 || got < *(word *)into) {
+    ssize_t more = read(from, (char *)into + got, most - got);
+    if (more <= 0) return 0;
+    got += more;
+  }
+  return 1;
+}
+
+// Before any constructor of the solution's.
+static __attribute__((constructor(101))) void start(void) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
   setrlimit(RLIMIT_FSIZE, &(struct rlimit){1 << 24, 1 << 24});
   setrlimit(RLIMIT_DATA, &(struct rlimit){1 << 30, 1 << 30});
   int flags = MAP_ANONYMOUS | MAP_NORESERVE, both = PROT_READ | PROT_WRITE;
-  char *heap = ARENA + ARENA_BYTES;
-  if (mmap(ARENA, ARENA_BYTES, both, MAP_SHARED | flags, -1, 0) != ARENA) return 1;
-  if (mmap(heap, ARENA_BYTES, both, MAP_PRIVATE | flags, -1, 0) != heap) return 1;
+  if (mmap(ARENA, ARENA_BYTES, both, MAP_SHARED | flags, -1, 0) != ARENA) _exit(1);
+  if (mmap(HEAP, ARENA_BYTES, both, MAP_PRIVATE | flags, -1, 0) != HEAP) _exit(1);
+}
 
-  static char spare_stack[1 << 16];
-  sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, NULL);
-  struct sigaction fatal = {.sa_sigaction = on_fatal, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
-  int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGXFSZ, SIGPROF, SIGALRM};
-  for (size_t n = 0; n < sizeof signals / sizeof *signals; n++) sigaction(signals[n], &fatal, NULL);
-  sigprocmask(SIG_SETMASK, &(sigset_t){0}, NULL);
-
-  for (;;) {
-    receive(&request.length, 8);
-    if (request.length > sizeof request) return 1;
-    receive(&request.mode, request.length - 8);
-    if (!sigsetjmp(serving, 0)) serve();
-    set_timers(0);
-    undo_changes();
-    if (write(SOCKET, &reply, reply.length) != (ssize_t)reply.length) return 1;
+static void take_requests(void) {
+  while (receive(SOCKET, &request, sizeof request)) {
+    run_request();
+    if (mode == IN_STEPS) check_guesses(run_request);
+    call_serial++;
+    if (write(SOCKET, &chain.message, chain.message.length) != (ssize_t)chain.message.length) break;
   }
+  _exit(0);
+}
+
+// The stack is at the end of the heap, so that each address is the same in every run.
+int main(void) {
+  catch_fatal_signals();
+  start_clock();
+  static ucontext_t context;
+  getcontext(&context);
+  context.uc_stack = (stack_t){.ss_sp = HEAP + ARENA_BYTES - STACK_BYTES, .ss_size = STACK_BYTES};
+  mprotect(context.uc_stack.ss_sp, 1 << 20, PROT_NONE);
+  makecontext(&context, take_requests, 0);
+  setcontext(&context);
 }

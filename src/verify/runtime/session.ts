@@ -1,66 +1,107 @@
-// A process that runs a solution's functions on request. runtime/server.c is the other end.
+// A process that runs a solution's functions on request. server.c is the other end.
 import { closeSync, readSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { Undecided } from "../../explore/sim/subject.ts";
 import { AF_UNIX, checked, libc, POLLIN, SOCK_STREAM_CLOEXEC } from "../../machine/libc.ts";
 import type { Facts } from "../compile/program.ts";
+import { Inconclusive } from "../result.ts";
+import { CONSTANTS, MODES, type Mode, OUTCOMES, type Outcome, offsetsOf } from "./protocol.ts";
 
-const MODES = ["plain", "main", "own", "steps"] as const;
-export const STEPS = [
-  "load",
-  "store",
-  "exchange",
-  "signal",
-  "poll",
-  "sleep",
-  "sleep-deaf",
-] as const;
-export const OUTCOMES = [
-  ...STEPS,
-  ...(["returned", "at-work", "crashed", "exited", "endless", "bad-pid", "unhandled"] as const),
-  ...(["unset-mask", "other-signal", "allocates", "too-much"] as const),
-];
-export const ROLES = { tally: 1, watched: 2 };
-export const FIRST_PID = 20_000;
-
-const FRAMES = 17;
-const HEADER_WORDS = 7 + FRAMES;
+const [REQUEST, REPLY] = [offsetsOf("request"), offsetsOf("reply")];
 /** The process times its own calls. This is for one that has been stopped. */
 const PATIENCE = BigInt64Array.of(60n, 0n);
 
-type Word = number | bigint;
+export type Word = number | bigint;
 
-export interface Request {
-  readonly mode: (typeof MODES)[number];
+export interface CCall {
   readonly address: number;
   readonly args: readonly Word[];
+  /** Which argument takes a FIFO's word, where the runtime supplies that. */
+  readonly wordAt?: number;
+  /** How many bytes of the result count; all 8 by default. */
+  readonly resultBytes?: number;
+}
+
+export interface Request extends CCall {
+  readonly mode: Mode;
   readonly procnum?: number;
   /** The process's private memory, as an earlier reply gave it. */
-  readonly own?: string;
+  readonly memory?: string;
   /** The result of each step so far. */
   readonly tape?: readonly Word[];
 }
 
 export interface Reply {
-  readonly outcome: (typeof OUTCOMES)[number];
-  /** For a step: its address, size and value. For a return: the value. */
-  readonly details: readonly [bigint, bigint, bigint];
+  readonly outcome: Outcome;
+  /** For an access: its address, size and value. For a return: the value. */
+  readonly details: readonly bigint[];
   /** Where it stopped, and where each enclosing call came from. */
   readonly pcs: readonly number[];
-  /** Bytes: how its private memory differs from the start, and for a step its stack. */
-  readonly own: string;
-  readonly stack: string;
+  /** Where the operation last changed the mask, and the last blocks of its own code, newest first. */
+  readonly maskedAt: number;
+  readonly lastBlocks: readonly number[];
+  /** How its private memory differs from the start, as bytes in Latin-1. */
+  readonly memory: string;
+}
+
+/** A call as the runtime's `struct call`. */
+export function wordsOf({ address, args, wordAt = -1, resultBytes = 8 }: CCall): bigint[] {
+  const words = [address, ...[0, 1, 2, 3].map((n) => args[n] ?? 0), wordAt];
+  return [
+    ...words.map((word) => BigInt.asUintN(64, BigInt(word))),
+    2n ** BigInt(8 * resultBytes) - 1n,
+  ];
+}
+
+/** The words of private memory that a reply says have changed, by address. */
+export function changesIn(memory: string): Map<number, bigint> {
+  const bytes = Buffer.from(memory, "latin1");
+  const changes = new Map<number, bigint>();
+  for (let at = 0; at < bytes.length; at += 16)
+    changes.set(Number(bytes.readBigUInt64LE(at)), bytes.readBigUInt64LE(at + 8));
+  return changes;
+}
+
+export function readReply(stop: Buffer): Reply {
+  const number = (at: number): number => stop.readUIntLE(8 * at, 6);
+  const numbers = (at: number, length: number): number[] => {
+    const list: number[] = [];
+    for (let n = 0; n < length; n++) list.push(number(at + n));
+    return list;
+  };
+  const bytesAt = 8 * REPLY.end + 16 * number(REPLY.changes);
+  return {
+    outcome: OUTCOMES[number(REPLY.outcome)],
+    details: [0, 1, 2, 3].map((n) => stop.readBigUInt64LE(8 * (REPLY.details + n))),
+    pcs: numbers(REPLY.pcs, number(REPLY.frames)),
+    maskedAt: number(REPLY.masked_at),
+    lastBlocks: numbers(REPLY.last_blocks, 2),
+    memory: stop.toString("latin1", 8 * REPLY.end, bytesAt),
+  };
+}
+
+/** Two stops of one call that have the same identity have the same future. */
+export function identityOf(stop: Buffer): string {
+  return stop.toString("latin1", 8 * REPLY.outcome);
+}
+
+/** The result with which the runtime ran on from a stop, and the address of a cell to which it had added 1. */
+export function guessesOf(stop: Buffer): { result: bigint; counted: number } {
+  return {
+    result: stop.readBigUInt64LE(8 * REPLY.guessed),
+    counted: stop.readUIntLE(8 * REPLY.counted, 6),
+  };
 }
 
 export class Session implements Disposable {
   private readonly socket: number;
   private readonly child: Bun.Subprocess;
-  private readonly inbox = Buffer.alloc(2 ** 18);
+  private readonly inbox = Buffer.alloc(2 ** 19);
 
-  /** `memory` is the descriptor of an acid test's memory. */
+  /** `acidMemory` is a descriptor. */
   constructor(
     private readonly program: Pick<Facts, "path" | "symbols">,
-    memory?: number,
+    acidMemory?: number,
   ) {
     const ends = new Int32Array(2);
     checked("socketpair", libc().socketpair(AF_UNIX, SOCK_STREAM_CLOEXEC, 0, ends));
@@ -69,53 +110,72 @@ export class Session implements Disposable {
       this.child = Bun.spawn([program.path], {
         cwd: dirname(program.path),
         env: {},
-        stdio: ["ignore", "ignore", "ignore", ends[1], memory ?? "ignore"],
+        stdio: ["ignore", "ignore", "ignore", ends[1], acidMemory ?? "ignore"],
         detached: true, // in a process group of its own, whatever it may send a signal to
       });
     } catch (error) {
       closeSync(ends[0]);
-      throw error;
+      if ((error as NodeJS.ErrnoException).code !== "EACCES") throw error;
+      throw new Inconclusive(
+        "toolchain",
+        "Programs may not be run from the temporary folder, which is perhaps mounted noexec. Set TMPDIR to a folder where they may.",
+      );
     } finally {
       closeSync(ends[1]);
     }
   }
 
-  run({ mode, address, args, procnum = 0, own = "", tape = [] }: Request): Reply {
-    const head = [
-      0,
-      MODES.indexOf(mode),
-      procnum,
-      address,
-      ...[0, 1, 2, 3].map((n) => args[n] ?? 0),
-      own.length / 16,
-      tape.length,
-    ];
-    const request = Buffer.allocUnsafe(8 * head.length + own.length + 8 * tape.length);
-    head[0] = request.length;
-    let at = 0;
-    for (const word of head) at = request.writeBigUInt64LE(BigInt(word), at);
-    at += request.write(own, at, "latin1");
-    for (const word of tape) at = request.writeBigUInt64LE(BigInt(word), at);
-    const reply = this.exchange(request);
+  run(request: Request): Reply {
+    return readReply(this.runAhead(request)[0]);
+  }
 
-    const word = (n: number): bigint => reply.readBigUInt64LE(8 * n);
-    const pcs = Array.from({ length: Number(word(5)) }, (_, n) => Number(word(6 + n)));
-    const stackAt = 8 * HEADER_WORDS + 16 * Number(word(HEADER_WORDS - 1));
-    return {
-      outcome: OUTCOMES[Number(word(1))],
-      details: [word(2), word(3), word(4)],
-      pcs,
-      own: reply.toString("latin1", 8 * HEADER_WORDS, stackAt),
-      stack: reply.toString("latin1", stackAt),
-    };
+  /** The bytes of each stop in the answer, as ahead.c makes them. They last until the next request. */
+  runAhead(request: Request): Buffer[] {
+    const { mode, procnum = 0, memory = "", tape = [] } = request;
+    const bytes = Buffer.allocUnsafe(8 * REQUEST.end + memory.length + 8 * tape.length);
+    const put = (at: number, word: Word): void => void bytes.writeBigUInt64LE(BigInt(word), 8 * at);
+    put(REQUEST.length, bytes.length);
+    put(REQUEST.mode, MODES.indexOf(mode));
+    put(REQUEST.procnum, procnum);
+    for (const [n, word] of wordsOf(request).entries()) put(REQUEST.call + n, word);
+    put(REQUEST.changes, memory.length / 16);
+    put(REQUEST.results, tape.length);
+    bytes.write(memory, 8 * REQUEST.end, "latin1");
+    for (const [n, word] of tape.entries()) put(REQUEST.end + memory.length / 8 + n, word);
+
+    const answer = this.exchange(bytes);
+    const stops: Buffer[] = [];
+    for (let at = 8; at < answer.length; at += stops[stops.length - 1].length)
+      stops.push(answer.subarray(at, at + answer.readUInt32LE(at)));
+    return stops;
   }
 
   /** Calls one of the runtime's own functions, `semlab_NAME`. */
-  ask(name: string, ...args: Word[]): bigint {
-    const { outcome, details } = this.run({ mode: "plain", address: this.addressOf(name), args });
-    if (outcome !== "returned")
-      throw new Undecided(`its memory cannot be set up (${name}: ${outcome})`);
-    return details[0];
+  runOwn(name: string, args: readonly Word[], how: Partial<Request> = {}): Reply {
+    return this.run({ mode: "plain", ...how, address: this.addressOf(name), args });
+  }
+
+  /** The same, for one that returns a number. */
+  ask(name: string, ...args: Word[]): number {
+    return Number(this.expectReturn(name, args).details[0]);
+  }
+
+  peek(address: number, size: number): bigint {
+    return this.expectReturn("peek", [address, size]).details[0];
+  }
+
+  read(address: number, length: number): Buffer {
+    const bytes = Buffer.alloc(length);
+    for (let at = 0; at < length; at += CONSTANTS.MOST_STACK) {
+      const size = Math.min(length - at, CONSTANTS.MOST_STACK);
+      const [stop] = this.runAhead({
+        mode: "plain",
+        address: this.addressOf("read"),
+        args: [address + at, size],
+      });
+      stop.copy(bytes, at, 8 * REPLY.end); // memory that cannot be read stays zeros
+    }
+    return bytes;
   }
 
   addressOf(name: string): number {
@@ -125,6 +185,12 @@ export class Session implements Disposable {
   [Symbol.dispose](): void {
     this.child.kill("SIGKILL");
     closeSync(this.socket);
+  }
+
+  private expectReturn(name: string, args: readonly Word[]): Reply {
+    const reply = this.runOwn(name, args);
+    if (reply.outcome === "returned") return reply;
+    throw new Undecided(`its memory cannot be set up (${name}: ${reply.outcome})`);
   }
 
   private exchange(request: Buffer): Buffer {

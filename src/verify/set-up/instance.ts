@@ -1,149 +1,170 @@
 // A solution that has been set up in a process of its own, ready to make structs.
-
 import { SIGUSR1 } from "../../machine/libc.ts";
 import type { CFunction } from "../compile/debug-info.ts";
-import type { Program } from "../compile/program.ts";
+import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
-import { FIRST_PID, type Request, ROLES, Session } from "../runtime/session.ts";
+import { type CCall, type Request, Session, type Word } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
-import { argumentsFor, obstacleTo, structOf } from "./conventions.ts";
-import { isShared, type Member, MemoryMap } from "./memory-map.ts";
-import type { SetUp } from "./set-up.ts";
+import { obstacleTo, structOf } from "./conventions.ts";
+import { follow, MemoryMap } from "./memory-map.ts";
+import { valueFor } from "./patterns.ts";
+import type { Cell, SetUp, Template } from "./set-up.ts";
 import { runMain } from "./watch.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
 const EXTRA_BYTES = 2 ** 16;
-/** A statement that only adds to a variable or a member, whose name is the second group. */
-const BARE_INCREMENT =
-  /(?<=[;{})]|\belse)\s*(?=[^;]*(?:\+\+|[+]=))(?:\+\+)?\s*((?:\w+(?:\[[^\];+-]*\])?(?:->|\.))*)(\w+)(\[[^\];+-]*\])?\s*(?:\+\+|\+=\s*1)?\s*;(?![^;{}(]*\))/g;
+/** No solution has this count of its own accord. */
+const ODD_COUNT = 77;
 
 export class Instance implements Disposable {
   readonly session: Session;
-  readonly map = new MemoryMap((address) => Number(this.session.ask("peek", address, 8)));
-  private isSealed = false;
-
-  constructor(
-    readonly program: Program,
-    readonly setUp: SetUp,
-    memory?: number,
-  ) {
-    this.session = new Session(program.facts, memory);
-  }
+  readonly map = new MemoryMap((address) => Number(this.session.peek(address, 8)), "shared");
+  /** What each processor sets as it starts, each with the address that its route starts from. */
+  private readonly personal: (Cell & { root: number })[];
+  private readonly made: LayerName[] = [];
+  private readonly memories: string[] = [];
 
   /** Does what the solution's main would. */
-  start(): void {
-    const { program, session, setUp } = this;
-    const adapter = program.function("semlab_setup");
-    if (adapter) this.call(adapter, { mode: "plain", args: [] });
-    else if (setUp.main) runMain(program, session, setUp.main);
-    if (setUp.handler) session.ask("install", SIGUSR1, setUp.handler, 0);
-    // The init functions run in the parent, which is processor 0.
-    for (const [{ address, type }, value] of this.identity(0))
-      session.ask("poke", address, type.size, value);
+  constructor(
+    readonly program: CProgram,
+    readonly setUp: SetUp,
+    acidMemory?: number,
+  ) {
+    const session = new Session(program.facts, acidMemory);
+    this.session = session;
+    this.personal = [...setUp.cells];
+    try {
+      const adapter = program.function("semlab_setup");
+      if (adapter) this.run(adapter, { mode: "plain", args: [] });
+      else if (setUp.main) runMain(program, session, setUp.main);
+      // The hook does nothing.
+      if (setUp.needsHandler)
+        session.ask("install", SIGUSR1, program.facts.symbols.get("__tsan_init") ?? 0, 0, 0);
+    } catch (error) {
+      session[Symbol.dispose]();
+      throw error;
+    }
   }
 
   /** The address of a new, initialised struct. */
   make(layer: LayerName, name: string, count?: number): number {
-    const { program, session, setUp } = this;
+    const { program, setUp, made } = this;
     const type = structOf(program, layer);
+    // A spin_lock may take the whole of the struct that it guards.
     const owner = (["sem", "cv"] as const).find(
       (other) =>
         layer === "lock" && type.names[0] && type.names[0] === structOf(program, other).names[0],
     );
-    if (layer === "sem" || layer === "cv") this.initFifo();
     if (owner) return this.make(owner, name, 1);
-    const isPrivate = setUp.isStructPrivate && layer !== "lock";
-    const address = Number(session.ask("map", type.size + EXTRA_BYTES, isPrivate ? 0 : 1));
-    const init = program.operation(layer, "init");
-    if (init) this.call(init, { mode: "plain", args: argumentsFor(init, [address], 0, count) });
+    // Without a main, the FIFO's init may be what installs the handler for the layer below it.
+    const needsFifo =
+      (layer === "sem" || layer === "cv") && !setUp.templates.fifo && !made.includes("fifo");
+    if (needsFifo && !obstacleTo(program, "fifo")) this.make("fifo", "fifo");
+
+    const templates = setUp.templates[layer] ?? [];
+    const template = templates[made.filter((one) => one === layer).length] ?? templates[0];
+    made.push(layer);
+    const address = this.initialise(layer, template, count);
+    const shared = template?.cells.filter(({ isPersonal }) => !isPersonal) ?? [];
+    // Main's own count is no part of the set-up, even if it wrote that itself.
+    const odd =
+      layer === "sem" &&
+      shared.some(({ size }) => size <= 4) &&
+      this.initialise(layer, undefined, ODD_COUNT, true);
+    for (const cell of shared) {
+      const isCount =
+        odd &&
+        cell.route.length === 1 &&
+        this.session.peek(odd + cell.route[0], cell.size) === BigInt(ODD_COUNT);
+      if (!isCount) this.set({ ...cell, root: address }, 0);
+    }
+    for (const cell of template?.cells ?? [])
+      if (cell.isPersonal) this.personal.push({ ...cell, root: address });
     this.map.add(name, address, type, type.kind !== "struct");
     return address;
   }
 
+  /** How a processor calls an operation. */
+  callOf(fn: CFunction, structs: readonly number[], procnum: number, value: Word = 0): CCall {
+    const roles = this.setUp.roles.get(fn.name) ?? [];
+    const left = [...structs];
+    const args = roles.map((role) => {
+      if (role === "struct") return left.shift() ?? 0;
+      return role === "value" ? value : valueFor(role, procnum, this.setUp.firstNumber + procnum);
+    });
+    return {
+      address: fn.start,
+      args,
+      wordAt: roles.indexOf("value"),
+      resultBytes: fn.returns.size,
+    };
+  }
+
   /** A processor's private memory at the start. No struct may be made after this. */
-  ownMemory(procnum: number): string {
-    if (!this.isSealed) this.seal();
-    const { session, setUp, program } = this;
-    let own = "";
-    for (const [{ address, type }, value] of this.identity(procnum)) {
-      own = session.run({
-        mode: "own",
-        address: session.addressOf("poke"),
-        args: [address, type.size, value],
-        own,
-      }).own;
+  memoryOf(procnum: number): string {
+    if (this.memories.length === 0) {
+      for (const { name, address, type } of this.setUp.variables)
+        this.map.add(name, address, type, true);
+      // Each processor may write to shared memory as it starts, so all start before any is used.
+      const sharesAny =
+        this.program.function("semlab_processor") ||
+        this.personal.some(({ route, stride }) => stride || route.length > 1);
+      for (let n = 0; sharesAny && n < this.setUp.processors; n++) this.memories[n] = this.start(n);
     }
-    for (const fn of setUp.starters.map((name) => program.function(name) as CFunction)) {
-      own = this.call(fn, { mode: "own", args: argumentsFor(fn, [], procnum), procnum, own });
-    }
-    return own;
+    this.memories[procnum] ??= this.start(procnum);
+    return this.memories[procnum];
   }
 
   [Symbol.dispose](): void {
     this.session[Symbol.dispose]();
   }
 
-  /** The FIFO's init may be what installs the handler for the layer below it. */
-  private initFifo(): void {
-    const { program } = this;
-    if (!this.setUp.main && !obstacleTo(program, "fifo")) this.make("fifo", "fifo");
+  private initialise(
+    layer: LayerName,
+    template: Template | undefined,
+    count?: number,
+    mayFail = false,
+  ): number {
+    const { program, session } = this;
+    const bytes = structOf(program, layer).size + EXTRA_BYTES;
+    const root = session.ask("map", bytes, template?.isPrivate ? 0 : 1);
+    // Main may set a member before the init, which needs it, or afterwards. So it is set at both times.
+    for (const cell of template?.cells ?? [])
+      if (!cell.isPersonal && cell.route.length === 1) this.set({ ...cell, root }, 0);
+    const init = program.operation(layer, "init");
+    const request = init && ({ ...this.callOf(init, [root], 0, count), mode: "plain" } as const);
+    if (request && mayFail) session.run(request);
+    else if (request) this.run(init, request);
+    return root;
   }
 
-  private identity(procnum: number): [Member, number][] {
-    const { numbers, ownPids } = this.setUp;
-    return [
-      ...numbers.map((one): [Member, number] => [one, procnum]),
-      ...ownPids.map((one): [Member, number] => [one, FIRST_PID + procnum]),
-    ];
+  private start(procnum: number): string {
+    const starter = this.program.function("semlab_processor");
+    const memory = this.personal.reduce((now, cell) => this.set(cell, procnum, now), "");
+    if (!starter) return memory;
+    return this.run(starter, { mode: "own", args: [procnum], procnum, memory });
   }
 
-  private call(fn: CFunction, request: Omit<Request, "address">): string {
+  /** With a processor's `memory`, a change to private memory goes into that, which is returned. */
+  private set(cell: Cell & { root: number }, procnum: number, memory?: string): string {
+    const { root, route, size, pattern, stride = 0 } = cell;
+    const how = { mode: memory === undefined ? "plain" : "own", memory } as const;
+    const pointerAt = (at: number): number =>
+      Number(this.session.runOwn("peek", [at, 8], how).details[0]);
+    const number = this.setUp.firstNumber + procnum;
+    const address = follow(root, route, pointerAt) + stride * number;
+    // Behind a pointer that the library has left null, there is nothing to set.
+    const reply = this.session.runOwn(
+      "poke",
+      [address, size, valueFor(pattern, procnum, number)],
+      how,
+    );
+    return reply.outcome === "returned" ? reply.memory : (memory ?? "");
+  }
+
+  private run(fn: CFunction, request: Omit<Request, "address">): string {
     const reply = this.session.run({ ...request, address: fn.start });
-    if (reply.outcome === "returned") return reply.own;
-    throw mishapOf(reply, "The set-up", `in ${fn.name}`, this.program.siteAt(reply.pcs[0]));
-  }
-
-  /** Fills the tables of pids, and tells the runtime what only counts and what the handler uses. */
-  private seal(): void {
-    this.isSealed = true;
-    const { program, session, setUp, map } = this;
-    for (const { name, address, type } of setUp.variables) map.add(name, address, type, true);
-    const tables = map.members.filter(
-      ({ name, type }) => setUp.pidTables.includes(name) && type.of,
-    );
-    for (const table of tables) this.fillWithPids(table);
-
-    const handlerText = program.textOf(setUp.handlerCode);
-    const text = `${program.textOf(program.working)}\n${handlerText}`;
-    const added = new Set([...text.matchAll(BARE_INCREMENT)].map(([, , name]) => name));
-    const rest = `${text.replace(BARE_INCREMENT, " $1 $3;")} ${program.macros.flat().join(" ")}`;
-    const [read, handled] = [rest, handlerText].map((code) => new Set(code.match(/\w+/g)));
-    for (const { name, address, type } of map.members) {
-      if (
-        type.kind === "pointer" ||
-        type.of?.kind === "pointer" ||
-        setUp.numbers.some((one) => one.name === name)
-      )
-        continue;
-      if (added.has(name) && !read.has(name)) session.ask("mark", address, type.size, ROLES.tally);
-      else if (handled.has(name)) session.ask("mark", address, type.size, ROLES.watched);
-    }
-  }
-
-  private fillWithPids({ name, address, type }: Member): void {
-    const { session } = this;
-    const { size } = type.of as Member["type"];
-    let first = address;
-    if (type.kind === "pointer") {
-      first = Number(session.ask("peek", address, 8));
-      if (!isShared(first)) first = Number(session.ask("map", EXTRA_BYTES, 1));
-      session.ask("poke", address, 8, first);
-      this.map.add(name, first, type.of as Member["type"], true);
-    }
-    const length = Math.min(
-      this.setUp.processors,
-      type.kind === "array" ? type.size / size : Infinity,
-    );
-    for (let n = 0; n < length; n++) session.ask("poke", first + n * size, size, FIRST_PID + n);
+    if (reply.outcome === "returned") return reply.memory;
+    throw mishapOf(this.program, reply, "The set-up", fn.name);
   }
 }

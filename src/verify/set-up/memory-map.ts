@@ -1,112 +1,154 @@
 // Which field lies at which address, going by the types.
+import { N_PROC } from "../../machine/machine.ts";
 import type { CType } from "../compile/debug-info.ts";
+import { CONSTANTS } from "../runtime/protocol.ts";
 
-/** A scalar or a pointer, or a few bytes of which nothing is known. */
+const { ARENA_AT, ARENA_BYTES, SLACK } = CONSTANTS;
+
+/**
+ * The way to a cell from the start of a struct or a variable: the offset of each pointer to follow,
+ * and then that of the cell. It holds for any struct of the type, and in any process.
+ */
+export type Route = readonly number[];
+
+/** A scalar or a pointer, or a byte of which nothing is known. */
 export interface Leaf {
   readonly address: number;
   readonly size: number;
   /** Like "sem.sleeper[2]". */
   readonly name: string;
   readonly type?: CType;
-  /** It lies after the end of this struct. */
-  readonly beyond?: string;
+  /** Of the innermost array that it is part of. The length is infinite behind a pointer. */
+  readonly array?: { readonly index: number; readonly length: number; readonly stride: number };
+  /** It lies after the end of its struct. */
+  readonly isBeyond?: boolean;
 }
 
-/** A member of a struct, or a variable. */
-export interface Member {
+/** An object, or what a pointer in one leads to. */
+export interface Area {
   readonly name: string;
   readonly address: number;
   readonly type: CType;
-}
-
-interface Region extends Member {
   /** There may be more of the type after the first. */
   readonly isOpen: boolean;
+  /** The object that it was reached from, and the pointers on the way. */
+  readonly root: number;
+  readonly pointers: Route;
 }
 
-const MOST_ELEMENTS = 64;
-/** runtime.h has the shared arena here, and set-up.c leaves this much between mappings. */
-const [ARENA, ARENA_END, SLACK] = [0x20_0000_0000, 0x20_2000_0000, 2 ** 18];
+/** A scalar, or an array of them. All members of one name in one type have the same key. */
+export interface Member {
+  readonly key: string;
+  readonly address: number;
+  readonly size: number;
+}
+
+const MOST_AREAS = 500;
 
 export function isShared(address: number): boolean {
-  return address >= ARENA && address < ARENA_END;
+  return address >= ARENA_AT && address < ARENA_AT + ARENA_BYTES;
+}
+
+export function follow(root: number, route: Route, pointerAt: (address: number) => number): number {
+  return route.slice(1).reduce((at, offset) => pointerAt(at) + offset, root + route[0]);
 }
 
 export class MemoryMap {
-  /** Every member that is no struct, in all that has been added. */
+  readonly areas: Area[] = [];
   readonly members: Member[] = [];
-  private readonly regions: Region[] = [];
 
-  constructor(private readonly peek: (address: number) => number) {}
+  /** The pointers in shared memory that lead to private memory, and how far that may reach. */
+  readonly unshared: { name: string; address: number; size: number }[] = [];
 
-  /** Adds an object, and the shared memory that it points to. */
+  /** `pointerAt` gives 0 for a pointer that leads nowhere. */
+  constructor(
+    private readonly pointerAt: (address: number) => number,
+    private readonly follows: "all" | "shared",
+  ) {}
+
+  /** Adds an object, and all that it points to. */
   add(name: string, address: number, type: CType, isOpen: boolean): void {
-    if (
-      this.regions.some(
-        (region) => address >= region.address && address < region.address + region.type.size,
-      )
-    )
-      return;
-    this.regions.push({
-      name,
-      address,
-      type,
-      isOpen: isOpen || type.members?.at(-1)?.type.size === 0,
-    });
-    this.visit(name, name, address, type);
+    this.addArea(
+      { name, address, type, isOpen, root: address, pointers: [] },
+      `${name}@${address}`,
+    );
   }
 
   leafAt(address: number): Leaf {
-    const before = this.regions.filter(
-      (region) => region.address <= address && address - region.address < region.type.size + SLACK,
-    );
-    const [region] = before.sort((a, b) => b.address - a.address);
-    if (!region || region.type.size === 0) return untyped(address, `byte ${address % SLACK}`);
-    const { name, type, isOpen } = region;
-    const offset = address - region.address;
-    if (offset < type.size) return descend(name, region.address, type, address);
-    if (isOpen && type.kind !== "struct")
-      return descend(
-        name,
-        region.address,
-        { kind: "array", size: 0, names: [], of: type },
-        address,
-      );
-    return { ...untyped(address, `${name} + ${offset}`), beyond: isOpen ? undefined : name };
+    let area: Area | undefined;
+    for (const one of this.areas) {
+      const isNear = one.address <= address && address - one.address < one.type.size + SLACK;
+      if (isNear && (!area || one.address > area.address)) area = one;
+    }
+    if (!area?.type.size) return { address, size: 1, name: `byte ${address % SLACK}` };
+    return leafIn(area, address);
   }
 
-  private visit(path: string, name: string, address: number, type: CType): void {
-    const { kind, of, members = [], size } = type;
-    for (const member of members)
-      this.visit(join(path, member.name), member.name, address + member.offset, member.type);
-    if (kind === "array" && of?.kind === "struct" && of.size > 0) {
-      for (let n = 0; n < Math.min(size / of.size, MOST_ELEMENTS); n++)
-        this.visit(`${path}[${n}]`, name, address + n * of.size, of);
-    } else if (kind !== "struct") {
-      this.members.push({ name, address, type });
+  private addArea(area: Area, key: string): void {
+    const { address, type, name } = area;
+    const isKnown = this.areas.some(
+      (other) => address >= other.address && address < other.address + other.type.size,
+    );
+    if (isKnown || this.areas.length === MOST_AREAS) return;
+    this.areas.push({ ...area, isOpen: area.isOpen || type.members?.at(-1)?.type.size === 0 });
+    if (type.kind === "scalar" && area.pointers.length > 0)
+      this.members.push({ key, address, size: N_PROC * type.size });
+    else this.visit(area, name, key, address, type);
+  }
+
+  private visit(area: Area, path: string, key: string, address: number, type: CType): void {
+    const { kind, of, members = [], size, names } = type;
+    for (const member of members) {
+      const inner = `${names.at(-1) ?? key}.${member.name}`;
+      this.visit(area, join(path, member.name), inner, address + member.offset, member.type);
     }
-    const target = kind === "pointer" ? this.peek(address) : 0;
-    if (of && isShared(target)) this.add(path, target, of, true);
+    if (kind === "array" && of?.size && of.kind !== "scalar") {
+      for (let n = 0; n < Math.min(size / of.size, N_PROC); n++)
+        this.visit(area, `${path}[${n}]`, key, address + n * of.size, of);
+    } else if (kind === "scalar" || kind === "array") {
+      this.members.push({ key, address, size });
+    }
+    const target = kind === "pointer" && of?.size ? this.pointerAt(address) : 0;
+    if (!of || !target) return;
+    if (this.follows === "shared" && !isShared(target)) {
+      if (isShared(address))
+        this.unshared.push({ name: path, address: target, size: N_PROC * of.size });
+      return;
+    }
+    const pointers = [...area.pointers, address - area.address];
+    this.addArea(
+      { ...area, name: path, address: target, type: of, isOpen: true, pointers },
+      `*${key}`,
+    );
   }
 }
 
-function descend(name: string, start: number, type: CType, address: number): Leaf {
+export function leafIn({ name, address: start, type, isOpen }: Area, address: number): Leaf {
   const offset = address - start;
+  if (offset < type.size) return descend({ name, address: start, size: 0 }, type, address);
+  if (!isOpen || type.members?.at(-1)?.type.size === 0)
+    return { address, size: 1, name: `${name} + ${offset}`, isBeyond: !isOpen };
+  const array: CType = { kind: "array", size: Infinity, names: [], of: type };
+  return descend({ name, address: start, size: 0 }, array, address);
+}
+
+/** `outer` has the name and the address of an object of that type. */
+function descend(outer: Leaf, type: CType, address: number): Leaf {
+  const offset = address - outer.address;
   if (type.kind === "array" && type.of?.size) {
-    const index = Math.floor(offset / type.of.size);
-    return descend(`${name}[${index}]`, start + index * type.of.size, type.of, address);
+    const stride = type.of.size;
+    const array = { index: Math.floor(offset / stride), length: type.size / stride, stride };
+    const [name, at] = [`${outer.name}[${array.index}]`, outer.address + array.index * stride];
+    return descend({ name, address: at, size: 0, array }, type.of, address);
   }
-  if (type.kind !== "struct" && type.size <= 8)
-    return { address: start, size: type.size, name, type };
+  if (type.kind !== "struct" && type.size > 0 && type.size <= 8)
+    return { ...outer, size: type.size, type };
   const member = type.members?.find(
     (one) => offset >= one.offset && offset < one.offset + one.type.size,
   );
-  if (member) return descend(join(name, member.name), start + member.offset, member.type, address);
-  return { address, size: 1, name: `${name} + ${offset}` }; // padding
-}
-
-function untyped(address: number, name: string): Leaf {
-  return { address, size: 1, name };
+  if (!member) return { address, size: 1, name: `${outer.name} + ${offset}` }; // padding
+  const [name, at] = [join(outer.name, member.name), outer.address + member.offset];
+  return descend({ ...outer, name, address: at }, member.type, address);
 }
 
 function join(path: string, member: string): string {

@@ -1,138 +1,188 @@
-// From a folder's sources to programs that are ready to run.
-import { readFileSync } from "node:fs";
+// From a hand-in to programs that are ready to be explored and stressed.
 import { join } from "node:path";
-import { addProviders, type Choice, choose, mainsFor } from "../compile/choose.ts";
-import { link } from "../compile/link.ts";
-import type { Program } from "../compile/program.ts";
+import { listed } from "../../base/text.ts";
+import { build } from "../compile/build.ts";
+import { takesStructByValue } from "../compile/by-value.ts";
+import { addProviders, type Choice, mainsFor } from "../compile/choose.ts";
+import { type Constant, constantsOf, flagsWith, sourcesWith } from "../compile/constants.ts";
+import { link, type Runtime } from "../compile/link.ts";
+import type { CProgram } from "../compile/program.ts";
 import type { Tools } from "../compile/tools.ts";
-import { compilerFor, type Unit } from "../compile/units.ts";
-import { Inconclusive, TRY_ADAPTER } from "../result.ts";
-import { Session } from "../runtime/session.ts";
-import type { Sources } from "../source/folder.ts";
-import { planSetUp, type SetUp } from "./set-up.ts";
-import { hasShrunk, shrink } from "./shrink.ts";
-import { findMainRun, type MainRun } from "./watch.ts";
+import { hasMain, type Unit, Workshop } from "../compile/units.ts";
+import type { Inconclusive } from "../result.ts";
+import { ARCHIVE } from "../source/entries.ts";
+import type { HandIn, Sources } from "../source/hand-in.ts";
+import { LAYER_NAMES, type LayerName } from "../source/names.ts";
+import { distance, withoutSpares } from "../source/paths.ts";
+import { obstacleTo } from "./conventions.ts";
+import { capacityOf, measureRoom } from "./measure.ts";
+import { type Main, planSetUp } from "./plan.ts";
+import type { Ready } from "./set-up.ts";
+import { type Shrunk, shrink } from "./shrink.ts";
+import { findMainRun } from "./watch.ts";
 
 const MAINS_TRIED = 4;
 
-export interface Ready {
-  readonly program: Program;
-  readonly setUp: SetUp;
-}
-
-export interface Built {
-  readonly choice: Choice;
+export interface Prepared {
   readonly full: Ready;
-  /** With a buffer of 2 slots, if it can be shrunk; and the change that does so. */
-  readonly small?: Ready & { readonly change: string };
+  /** With a buffer of 2 slots, if it can be shrunk. */
+  readonly small: Shrunk | undefined;
+  /** The layers that can be checked, lowest first, and why the others cannot. */
+  readonly layers: readonly LayerName[];
+  readonly obstacles: readonly Inconclusive[];
+  /** Other functions of the library's that are built on the lock. */
+  readonly uncovered: readonly string[];
+  readonly assumed: readonly string[];
+  readonly measured: Measured;
 }
 
-export async function build(tools: Tools, sources: Sources, folder: string): Promise<Built> {
-  const compile = compilerFor(tools, sources, join(folder, "full"));
-  const compileAll = (ending: RegExp): Promise<Unit[]> =>
-    Promise.all([...sources.keys()].filter((path) => ending.test(path)).map(compile));
-  let all = await compileAll(/c$/i);
-  let choice = choose(all, sources);
-  if (Object.keys(choice.layers).length === 0 && choice.obstacles.length === 0) {
-    all = [...all, ...(await compileAll(/h$/i))];
-    choice = choose(all, sources);
-  }
-  if (Object.keys(choice.layers).length === 0) {
-    throw (
-      choice.obstacles[0] ??
-      new Inconclusive(
-        `No file defines spin_lock, sem_wait, cv_wait or fifo_wr, or a function named like them. ${TRY_ADAPTER}`,
-      )
-    );
-  }
+export interface Measured {
+  /** How many processors it has room for, and how many words. */
+  readonly room: number;
+  readonly capacity: number | undefined;
+  /** A processor that has to wait does go to sleep in the end. */
+  readonly sleeps: boolean;
+  readonly constants: ReadonlyMap<string, Constant>;
+}
 
-  const { program, units, unit, main } = await linkWithMain(tools, sources, choice, all, folder);
-  const full = { program, setUp: planSetUp(program, unit, main) };
-  const shrunk = choice.layers.fifo && shrink(program);
-  if (!shrunk) return { choice, full };
+export async function prepare(
+  tools: Tools,
+  runtime: Promise<Runtime>,
+  handIn: HandIn,
+  folder: string,
+): Promise<Prepared> {
+  const workshop = new Workshop(tools, handIn.sources, join(folder, "full"));
+  const { all, choice, assumed } = await build(workshop, handIn);
+  const linked = await linkWithMain(workshop, await runtime, choice, all, handIn);
+  const { units, main } = linked;
+  const byValue = tools.isClang
+    ? []
+    : linked.program.facts.functions.filter(
+        (fn) => takesStructByValue(fn) && linked.program.working.has(fn.name),
+      );
 
-  const compileSmall = compilerFor(tools, shrunk.sources, join(folder, "small"));
-  const smallUnits = await Promise.all(units.map(({ path }) => compileSmall(path)));
-  if (smallUnits.some(({ error }) => error)) return { choice, full };
-  const small = await link(
-    tools,
-    smallUnits,
-    sources,
-    choice.layers,
-    join(folder, "small", "program"),
+  let copies = 0;
+  async function rebuild(
+    sources: Sources,
+    flags = (unit: Unit) => unit.flags,
+  ): Promise<CProgram | undefined> {
+    const again = new Workshop(tools, sources, join(folder, `copy-${copies++}`), byValue);
+    const rebuilt = await Promise.all(units.map((unit) => again.compile(unit.path, flags(unit))));
+    return rebuilt.some(({ error }) => error)
+      ? undefined
+      : link(again, await runtime, rebuilt, choice.layers, handIn.assembly);
+  }
+  const program = (byValue.length > 0 && (await rebuild(handIn.sources))) || linked.program;
+  const { layers, obstacles, notes } = checkableLayers(program);
+  const constants = await constantsOf(workshop, choice.units);
+  const planned = planSetUp(program, main);
+  const { room, sleeps, ...limits } = measureRoom(
+    { program, setUp: planned },
+    layers,
+    constants.get("N_PROC")?.value,
   );
-  if (!hasShrunk(program, small)) return { choice, full };
+  const full = { program, setUp: { ...planned, ...limits } };
+
+  const capacity = layers.includes("fifo") ? capacityOf(program, full.setUp) : undefined;
+
+  const small = !layers.includes("fifo")
+    ? undefined
+    : await shrink(full, capacity, constants, async (macro, value) => {
+        const copy = await rebuild(sourcesWith(handIn.sources, macro, value), ({ flags }) =>
+          flagsWith(flags, macro, value),
+        );
+        // Main may need the large buffer to get as far as its fork.
+        const isSetUp =
+          copy && (!main || !("run" in main) || "name" in findMainRun(copy, main.run.name));
+        return isSetUp
+          ? { program: copy, setUp: { ...planSetUp(copy, main), ...limits } }
+          : undefined;
+      });
+
+  const unopened = handIn.unread.filter(({ path }) => ARCHIVE.test(path)).map(({ path }) => path);
+  const passedOver = [...choice.passedOver, ...unopened];
   return {
-    choice,
     full,
-    small: { program: small, setUp: planSetUp(small, unit, main), change: shrunk.change },
+    small,
+    layers,
+    obstacles: [...choice.obstacles, ...obstacles],
+    uncovered: uncoveredFunctions(all, program),
+    measured: { room, capacity, sleeps, constants },
+    assumed: [
+      ...assumed,
+      ...program.facts.suppliedTas.map(
+        (name) => `${name} is an atomic test-and-set; its assembly is not run`,
+      ),
+      ...notes,
+      ...planned.assumed,
+      ...(passedOver.length > 0 ? [`${listed(passedOver, "and")} can be left out`] : []),
+      ...(small ? [`for the models, ${small.macro} is ${small.value}`] : []),
+      ...(!small && layers.includes("fifo")
+        ? ["the buffer cannot be shrunk safely, so only the acid test fills it"]
+        : []),
+    ],
   };
 }
 
-interface Linked {
-  readonly program: Program;
-  readonly units: readonly Unit[];
-  readonly unit: Unit | undefined;
-  readonly main: MainRun | undefined;
-}
-
-/** With the first main that can be run as far as its first child; or else with the likeliest. */
+/** With the first main that can be watched until it is at work; or else with the likeliest. */
 async function linkWithMain(
-  tools: Tools,
-  sources: Sources,
+  workshop: Workshop,
+  runtime: Runtime,
   choice: Choice,
   all: readonly Unit[],
-  folder: string,
-): Promise<Linked> {
+  handIn: HandIn,
+): Promise<{ program: CProgram; units: readonly Unit[]; main: Main | undefined }> {
   const mains = mainsFor(choice, all).slice(0, MAINS_TRIED);
-  let likeliest: Linked | undefined;
-  for (const [n, unit] of (mains.length > 0 ? mains : [undefined]).entries()) {
+  let likeliest: Awaited<ReturnType<typeof linkWithMain>> | undefined;
+  for (const unit of mains.length > 0 ? mains : [undefined]) {
     const units = [...new Set([...choice.units, ...(unit && !unit.error ? [unit] : [])])];
+    const away = ({ path }: Unit): number => distance(path, unit?.path ?? "");
     addProviders(
       units,
       all.filter(({ error }) => !error),
+      (candidates) => candidates.toSorted((a, b) => away(a) - away(b))[0],
     );
-    const program = await link(
-      tools,
-      units,
-      sources,
-      choice.layers,
-      join(folder, "full", `program-${n}`),
-    );
-    const isRunnable = unit && !unit.error && !program.function("semlab_setup");
-    const linked = {
-      program,
-      units,
-      unit,
-      main: isRunnable ? findMainRun(program, unit.main) : undefined,
-    };
-    if (linked.main) return linked;
-    likeliest ??= linked;
+    const program = await link(workshop, runtime, units, choice.layers, handIn.assembly);
+    if (!unit) return { program, units, main: undefined };
+    const { path } = unit;
+    const found = unit.error ? { why: unit.error } : findMainRun(program, unit.main);
+    if ("name" in found) return { program, units, main: { path, run: found } };
+    likeliest ??= { program, units, main: { path, ...found } };
   }
-  return likeliest as Linked;
+  return likeliest as NonNullable<typeof likeliest>;
 }
 
-/** Throws unless the compiler's hooks show `++*counter` as a read and then a write. */
-export async function proveHooks(tools: Tools): Promise<void> {
-  const sources = new Map([
-    ["race.c", readFileSync(join(import.meta.dir, "../runtime/known-race.c"), "utf8")],
-  ]);
-  const folder = join(tools.scratch, "race");
-  const unit = await compilerFor(tools, sources, folder)("race.c");
-  if (unit.error)
-    throw new Inconclusive(
-      `The compiler cannot add the hooks: ${unit.error}. Set CC to gcc or clang.`,
-    );
-  const program = await link(tools, [unit], sources, {}, join(folder, "program"));
-  using session = new Session(program.facts);
-  const request = {
-    mode: "steps",
-    address: program.function("race")?.start ?? 0,
-    args: [session.ask("map", 4, 1)],
-  } as const;
-  const [read, write] = [[], [41]].map((tape) => session.run({ ...request, tape }));
-  if (read.outcome === "load" && write.outcome === "store" && write.details[2] === 42n) return;
-  throw new Inconclusive(
-    `${tools.version} hides a known race from its hooks, so it cannot be trusted. Set CC to another compiler.`,
+function uncoveredFunctions(all: readonly Unit[], program: CProgram): string[] {
+  const lock = [...program.namesOf("lock"), ...program.facts.suppliedTas];
+  const ofTests = new Set(all.filter(hasMain).flatMap(({ functions }) => [...functions]));
+  const names = withoutSpares(all).flatMap(({ uses, exported }) =>
+    [...exported].filter((name) => {
+      const reached = new Set([name]);
+      for (const one of reached) for (const used of uses.get(one) ?? []) reached.add(used);
+      return lock.some((operation) => reached.has(operation));
+    }),
   );
+  return [...new Set(names).difference(program.library).difference(ofTests)].sort();
+}
+
+function checkableLayers(program: CProgram): {
+  layers: LayerName[];
+  obstacles: Inconclusive[];
+  notes: string[];
+} {
+  const present = program.facts.layers;
+  const [layers, obstacles, notes] = [[] as LayerName[], [] as Inconclusive[], [] as string[]];
+  for (const layer of LAYER_NAMES.filter((one) => present[one]).reverse()) {
+    const obstacle = obstacleTo(program, layer);
+    // A lock of an unusual shape is still tested through whatever is built on it.
+    const isCovered =
+      layer === "lock" &&
+      obstacle?.kind === "other-names" &&
+      !present.cv &&
+      (present.sem || present.fifo);
+    if (isCovered) notes.push("the spin lock can be tested only as the rest uses it");
+    else if (obstacle) obstacles.push(obstacle);
+    else if (layer !== "cv" || layers.includes("lock")) layers.push(layer);
+  }
+  return { layers, obstacles, notes };
 }

@@ -1,72 +1,115 @@
-// Runs a solution's own main, which is the one general way to get its set-up.
+// Runs a solution's own main, which is the one general way to get its set-up. runtime/watch.c does
+// the watching.
 import { Undecided } from "../../explore/sim/subject.ts";
-import type { Program } from "../compile/program.ts";
-import { Session } from "../runtime/session.ts";
-import { type LayerName, operationsOf } from "../source/names.ts";
+import type { CFunction, CType, CVariable } from "../compile/debug-info.ts";
+import type { CProgram } from "../compile/program.ts";
+import { mishapOf } from "../runtime/mishaps.ts";
+import { CONSTANTS, offsetsOf } from "../runtime/protocol.ts";
+import { changesIn, type Reply, Session } from "../runtime/session.ts";
+import { LAYER_NAMES, type LayerName, operationsOf } from "../source/names.ts";
 
 export interface MainRun {
   readonly name: string;
   readonly args: readonly string[];
 }
 
-/** Runs main down the path of its first child, until that starts to work. Says whether it forked. */
-export function runMain(program: Program, session: Session, { name, args }: MainRun): boolean {
-  const layers = (Object.keys(program.facts.layers) as LayerName[]).flatMap((layer) =>
-    operationsOf(layer).map((operation) => ({
-      operation,
-      fn: program.operation(layer, operation),
-    })),
-  );
-  const reached = program.reach([name]);
-  const init =
-    layers.find(({ operation, fn }) => operation === "init" && reached.has(fn?.name ?? ""))?.fn ??
-    program.function(name);
-  for (const { operation, fn } of layers)
-    if (fn && operation !== "init") session.ask("operation", fn.start, fn.end, 0);
-  session.ask("operation", init?.start ?? 0, init?.end ?? 0, 1);
+/** A process of main, at the call of its first operation. */
+export interface Worker {
+  readonly pid: number;
+  readonly operation: CFunction;
+  readonly args: readonly bigint[];
+  /** The words of private memory that have changed since main first forked. */
+  readonly changes: ReadonlyMap<number, bigint>;
+}
 
-  const argv = Number(session.ask("map", 256, 0));
+/** What is built on another layer ranks above it, and main above all. */
+export const RANKS: Record<LayerName, number> = { lock: 1, sem: 2, cv: 2, fifo: 3 };
+/** Given for each argument that main needs: first as a number of writers, then as a choice. */
+const MADE_UP = ["4", "2", "1"];
+const INT: CType = { kind: "scalar", size: 4, names: ["int"], isSigned: true };
+
+/** Returns how each process stopped, the parent first. Private memory is left as at the first fork. */
+export function runMain(program: CProgram, session: Session, { name, args }: MainRun): Reply[] {
+  const layers = LAYER_NAMES.filter((layer) => program.facts.layers[layer]);
+  const reached = program.reach([name]);
+  const inits = layers.flatMap((layer) => program.operation(layer, "init") ?? []);
+  session.ask("start_watching", inits.find((init) => reached.has(init.name))?.start ?? 0);
+  for (const layer of layers) {
+    // A test may use the lock for ends of its own, before it comes to the layer that it tests.
+    const endsSetUp = layer !== "lock" || layers.length === 1 || layers.includes("cv");
+    for (const operation of operationsOf(layer)) {
+      const how = operation === "init" ? 1 : 2 * Number(endsSetUp);
+      const wanted = program.facts.layers[layer]?.[operation];
+      for (const fn of program.facts.functions.filter((one) => one.name === wanted))
+        session.ask("watch", fn.start, fn.end, RANKS[layer], how);
+    }
+  }
+  for (const { address, type } of variablesOf(program, program.library))
+    session.ask("keep", address, type.size);
+
+  const argv = session.ask("map", 256, 0);
   for (const [n, text] of ["main", ...args].entries()) {
     session.ask("poke", argv + 128 + 8 * n, 8, Buffer.from(text.padEnd(8, "\0")).readBigUInt64LE());
     session.ask("poke", argv + 8 * n, 8, argv + 128 + 8 * n);
   }
-  const { outcome } = session.run({
-    mode: "main",
-    address: program.function(name)?.start ?? 0,
-    args: [1 + args.length, argv, argv + 64],
-  });
-  if (outcome === "endless") throw new Undecided("its main does not get to work in time");
-  return session.ask("peek", session.addressOf("has_forked"), 4) === 1n;
-}
-
-/** The fewest arguments with which main gets as far as its first child. */
-export function findMainRun(program: Program, name: string): MainRun | undefined {
-  const takesArguments = (program.function(name)?.parameters.length ?? 0) > 0;
-  for (let count = 0; count <= (takesArguments ? 4 : 0); count++) {
-    using session = new Session(program.facts);
-    const run = { name, args: Array<string>(count).fill("2") };
-    try {
-      if (runMain(program, session, run)) return run;
-    } catch {
-      return undefined; // It hung or took its process down, and there are other ways.
-    }
-  }
-}
-
-/** The handler that main leaves installed, and the functions that its first child has called. */
-export function probe(
-  program: Program,
-  main: MainRun | undefined,
-): { handler: number; entered: string[] } {
-  using session = new Session(program.facts);
-  const adapter = program.function("semlab_setup");
-  if (adapter) session.run({ mode: "plain", address: adapter.start, args: [] });
-  else if (main) runMain(program, session, main);
-  const wordAt = (name: string, n: number): number =>
-    Number(session.ask("peek", session.addressOf(name) + 8 * n, 8));
-  const entered = Array.from(
-    { length: 16 },
-    (_, n) => program.functionAt(wordAt("entered", n))?.name ?? [],
+  const address = program.function(name)?.start ?? 0;
+  session.run({ mode: "main", address, args: [1 + args.length, argv, argv + 64] });
+  return Array.from({ length: 1 + session.ask("children") }, (_, n) =>
+    session.runOwn("process", [n]),
   );
-  return { handler: wordAt("me", 1), entered: [...new Set(entered.flat())] };
+}
+
+export function workersAmong(program: CProgram, stops: readonly Reply[]): Worker[] {
+  return stops.flatMap(({ outcome, pcs, details, memory }, n) => {
+    const operation = outcome === "at-work" && program.functionAt(pcs[0]);
+    const pid = CONSTANTS.FIRST_PID + n;
+    return operation ? { pid, operation, args: details, changes: changesIn(memory) } : [];
+  });
+}
+
+/** The arguments of the first few calls of an init function. */
+export function sightingsOf(session: Session, init: CFunction | undefined): bigint[][] {
+  const [layout, calls] = [offsetsOf("call"), [] as bigint[][]];
+  for (let n = 0, at = session.ask("sighting", 0); at; at = session.ask("sighting", ++n)) {
+    const word = (offset: number): bigint => session.peek(at + 8 * offset, 8);
+    if (Number(word(layout.function)) === init?.start)
+      calls.push([0, 1, 2, 3].map((arg) => word(layout.args + arg)));
+  }
+  return calls;
+}
+
+/** The fewest arguments with which main forks and gets to work; or else why it does not. */
+export function findMainRun(program: CProgram, name: string): MainRun | { why: string } {
+  const takesArguments = (program.function(name)?.parameters.length ?? 0) > 0;
+  const lists = [1, 2, 3, 4].flatMap((count) =>
+    MADE_UP.map((arg) => Array<string>(count).fill(arg)),
+  );
+  try {
+    for (const args of [[], ...(takesArguments ? lists : [])]) {
+      using session = new Session(program.facts);
+      const stops = runMain(program, session, { name, args });
+      if (workersAmong(program, stops).length > 0) return { name, args };
+      const stuck = stops.find(
+        ({ outcome }) => outcome === "unknown-call" || outcome === "endless",
+      );
+      if (stuck) return { why: mishapOf(program, stuck, "it", "main").message.replace(/\.$/, "") };
+    }
+  } catch (error) {
+    if (error instanceof Undecided) return { why: error.message };
+    throw error;
+  }
+  return { why: "none of its processes came to call an operation" };
+}
+
+/** The variables among these names. One that no file defines is taken for an int. */
+export function variablesOf(program: CProgram, names: ReadonlySet<string>): CVariable[] {
+  const { variables, missing, called } = program.facts;
+  const undefinedOnes = missing
+    .filter((name) => !called.has(name))
+    .map((name) => {
+      const address = program.addressOf(name) ?? 0;
+      return { name, symbol: name, address, type: INT, isStatic: false, unit: "" };
+    });
+  const all = [...variables, ...undefinedOnes].filter(({ symbol }) => names.has(symbol));
+  return all.filter(({ address }, n) => all.findIndex((other) => other.address === address) === n);
 }

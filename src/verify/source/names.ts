@@ -57,3 +57,15 @@ function spellings(layer: LayerName, operation: OperationName): [string[], strin
   const endings = (LAYERS[layer].operations as Record<string, string>)[operation];
   return [LAYERS[layer].prefix.split(" "), endings.split(" ")];
 }
+
+export const LAYER_NAMES = Object.keys(LAYERS) as LayerName[];
+
+/** For each layer that a solution has, the names of its operations. */
+export type Layers = Partial<Record<LayerName, Partial<Record<OperationName, string>>>>;
+
+/** The layer that has an operation by this name, if one does. */
+export function layerOf(name: string): LayerName | undefined {
+  return LAYER_NAMES.find((layer) =>
+    operationsOf(layer).some((operation) => nameAmong([name], layer, operation)),
+  );
+}

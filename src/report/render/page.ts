@@ -1,0 +1,16 @@
+import { type Page, toHtml } from "./html.ts";
+import { type Block, fence, numberedLines, text } from "./markdown.ts";
+
+/** Both formats, from the same blocks. */
+export function renderPage(page: Page): { markdown: string; html: string } {
+  return {
+    markdown: `${[...page.front, ...page.body].flatMap(asMarkdown).join("\n\n")}\n`,
+    html: toHtml(page),
+  };
+}
+
+function asMarkdown(block: Block): string[] {
+  if (typeof block === "string") return [block];
+  if ("lines" in block) return [fence("text", numberedLines(block).join("\n"))];
+  return block.plain ? [text(block.caption), block.plain] : [];
+}

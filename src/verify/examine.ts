@@ -1,0 +1,89 @@
+// Takes one hand-in through the models and the acid test.
+import { rmSync } from "node:fs";
+import { messageOf } from "../machine/check.ts";
+import { acidTest } from "./acid/acid.ts";
+import { RUNS } from "./acid/runs.ts";
+import type { Runtime } from "./compile/link.ts";
+import type { Tools } from "./compile/tools.ts";
+import { exploreModels } from "./explore/models.ts";
+import { Inconclusive, type Solution } from "./result.ts";
+import { prepare } from "./set-up/prepare.ts";
+import { readHandIn } from "./source/hand-in.ts";
+import { type Examination, weigh } from "./weigh.ts";
+
+const ACID_SECONDS = { full: 1, quick: 0.05 };
+const FOLDER_SECONDS = 180;
+
+export interface Bench {
+  readonly tools: Tools;
+  runtime(): Promise<Runtime>;
+  /** A folder of this hand-in's own, which does not exist yet. */
+  readonly scratch: string;
+  readonly isQuick: boolean;
+  readonly isStrict: boolean;
+  readonly signal: AbortSignal;
+  progress(text: string): void;
+}
+
+/** Rejects only if it is stopped by the signal. */
+export async function examine(path: string, bench: Bench): Promise<Solution> {
+  const { isQuick, progress } = bench;
+  const limit = AbortSignal.timeout(1000 * FOLDER_SECONDS);
+  const signal = AbortSignal.any([bench.signal, limit]);
+  const seen: Examination = { path, observations: [], obstacles: [] };
+  try {
+    progress("compiling");
+    const handIn = await readHandIn(path);
+    const prepared = await prepare(
+      bench.tools.until(signal),
+      bench.runtime(),
+      handIn,
+      bench.scratch,
+    );
+    const { full, layers, measured } = prepared;
+    seen.prepared = prepared;
+    seen.obstacles.push(...prepared.obstacles);
+
+    const { observations, control } = await exploreModels(prepared, isQuick, {
+      signal,
+      onProgress: progress,
+    });
+    seen.observations.push(...observations);
+    seen.control = control;
+    const trial = {
+      ...full,
+      capacity: measured.capacity,
+      seconds: ACID_SECONDS[isQuick ? "quick" : "full"],
+      signal,
+    };
+    for (const run of RUNS.filter(({ layer }) => layers.includes(layer))) {
+      // A run would only show a known bug less clearly. But it can say which processors are too high.
+      const isSpoilt = seen.observations.some(
+        ({ kind, requirement }) =>
+          kind === "failed" && (requirement !== "64-processors" || run.procs < 64),
+      );
+      if (isSpoilt) continue;
+      progress(`acid test: ${run.name}`);
+      seen.observations.push(await acidTest(run, trial));
+    }
+  } catch (error) {
+    bench.signal.throwIfAborted();
+    seen.obstacles.push(asInconclusive(error, limit.aborted));
+  } finally {
+    rmSync(bench.scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+  return weigh(seen, bench.isStrict);
+}
+
+function asInconclusive(error: unknown, isOutOfTime: boolean): Inconclusive {
+  if (error instanceof Inconclusive) return error;
+  if (isOutOfTime)
+    return new Inconclusive(
+      "limit",
+      `It took over ${FOLDER_SECONDS} s, which is the limit. Try --quick, or an idle machine.`,
+    );
+  return new Inconclusive(
+    "harness",
+    `The harness failed: ${messageOf(error)}. Please report this.`,
+  );
+}

@@ -1,0 +1,195 @@
+// Each call of C is a graph, found on demand: a node is where the code stops before a step, and an edge
+// is a result that the explorer gives it. Models that make the same structs share their graphs.
+import { constants } from "node:os";
+import type { Value } from "../../explore/sim/step.ts";
+import { Undecided } from "../../explore/sim/subject.ts";
+import { offsetsOf, ROLES } from "../runtime/protocol.ts";
+import {
+  changesIn,
+  guessesOf,
+  identityOf,
+  type Reply,
+  type Request,
+  readReply,
+} from "../runtime/session.ts";
+import type { Instance } from "../set-up/instance.ts";
+import type { Leaf, Member } from "../set-up/memory-map.ts";
+import { type Piece, piecesOf } from "./cells.ts";
+
+const PROCESS = offsetsOf("process");
+/** Blocked in each processor from the start, so that an operation which unblocks it can be seen to. */
+const BYSTANDER = 1n << BigInt(constants.signals.SIGURG - 1);
+
+export interface Node {
+  readonly name: string;
+  readonly reply: Reply;
+  readonly request: Request;
+  readonly from: readonly [Node, Value] | undefined;
+  readonly pieces: readonly Piece[];
+  readonly next: Map<Value, Node>;
+}
+
+/** By a member's key: whether it only counts, as far as is known. See runtime/guesses.c. */
+export type Tallies = Map<string, boolean>;
+
+/** A guess about the solution has changed, so the search must start again. */
+export class StartAgain extends Undecided {}
+
+export class CallGraphs {
+  /** The cells that have been met. */
+  readonly leaves = new Map<number, Leaf>();
+  private readonly firsts = new Map<string, Node>();
+  /** By function and processor, and then by identity. */
+  private readonly nodesOf = new Map<string, Map<string, Node>>();
+  private readonly pieces = new Map<number, Piece[]>();
+  private readonly peeked = new Map<number, bigint>();
+  private readonly starts = new Map<number, string>();
+  private count = 0;
+  /** Each content of private memory that has been met, so that the explorer can have it as a number. */
+  private readonly memories: string[] = [];
+  private readonly memoryNumbers = new Map<string, number>();
+  private marked = "";
+
+  /** `instance` has made all its structs. */
+  constructor(
+    readonly instance: Instance,
+    private readonly tallies: Tallies,
+  ) {
+    instance.memoryOf(0);
+    this.catchUp();
+  }
+
+  /** Tells the runtime of any guess that has changed since it was last told. */
+  catchUp(): void {
+    const { session, map } = this.instance;
+    const members = map.members.filter(({ key }) => this.tallies.has(key));
+    // The values that the runtime tries are those of a count that starts at 0.
+    const isTally = ({ key, address, size }: Member): boolean =>
+      Boolean(this.tallies.get(key)) && this.peek(address, Math.min(size, 8)) === 0n;
+    const marks = members.map((member) => [
+      member.address,
+      member.size,
+      ROLES.indexOf(isTally(member) ? "tally" : "no-tally"),
+    ]);
+    if (`${marks}` === this.marked) return;
+    this.marked = `${marks}`;
+    this.forget();
+    session.ask("forget_tallies");
+    for (const mark of marks) session.ask("mark", ...mark);
+  }
+
+  /** What memory holds at the start. No step of the explorer's changes it for real. */
+  peek(address: number, size: number): bigint {
+    return this.peeked.getOrInsertComputed(16 * address + size, () =>
+      this.instance.session.peek(address, size),
+    );
+  }
+
+  /** A word of the runtime's record of a process that has this private memory. */
+  processWord(memory: string, field: keyof typeof PROCESS): bigint {
+    const address = this.instance.session.addressOf("me") + 8 * PROCESS[field];
+    return changesIn(memory).get(address) ?? this.peek(address, 8);
+  }
+
+  /** A processor's private memory before its first call. */
+  memoryAtStart(procnum: number): string {
+    const { session } = this.instance;
+    return this.starts.getOrInsertComputed(procnum, () => {
+      const memory = this.instance.memoryOf(procnum);
+      const args = [
+        session.addressOf("me") + 8 * PROCESS.mask,
+        8,
+        this.processWord(memory, "mask") | BYSTANDER,
+      ];
+      return session.runOwn("poke", args, { mode: "own", memory }).memory;
+    });
+  }
+
+  numberOf(memory: string): number {
+    return this.memoryNumbers.getOrInsertComputed(memory, () => this.memories.push(memory) - 1);
+  }
+
+  memoryNumbered(number: number): string {
+    return this.memories[number];
+  }
+
+  /** `key` names the call, and the private memory that it starts with. */
+  first(key: string, request: () => Request): Node {
+    return (
+      this.firsts.get(key) ?? this.firsts.getOrInsert(key, this.discover(request(), undefined))
+    );
+  }
+
+  after(node: Node, result: Value): Node {
+    const edge = edgeFor(result);
+    return (
+      node.next.get(edge) ?? node.next.getOrInsert(edge, this.discover(node.request, [node, edge]))
+    );
+  }
+
+  /** The node that an edge leads to. The runtime's guesses give some of those beyond it too. */
+  private discover(request: Request, from: Node["from"]): Node {
+    const tape: Value[] = [];
+    for (let edge = from; edge; edge = edge[0].from) tape.push(edge[1]);
+    const known = this.nodesOf.getOrInsertComputed(
+      `${request.address} ${request.procnum}`,
+      () => new Map(),
+    );
+    let [first, edge] = [undefined as Node | undefined, from];
+    for (const stop of this.instance.session.runAhead({ ...request, tape: tape.reverse() })) {
+      const node = known.getOrInsertComputed(identityOf(stop), () =>
+        this.nodeFor(readReply(stop), request, edge),
+      );
+      const { result, counted } = guessesOf(stop);
+      this.learnFrom(node.reply, counted);
+      edge?.[0].next.getOrInsert(edge[1], node);
+      first ??= node;
+      edge = [node, edgeFor(result)];
+    }
+    return first as Node;
+  }
+
+  private nodeFor(reply: Reply, request: Request, from: Node["from"]): Node {
+    const { outcome, details } = reply;
+    const isAccess =
+      outcome === "load" || outcome === "store" || outcome === "exchange" || outcome === "compare";
+    const pieces = isAccess ? this.piecesAt(Number(details[0]), Number(details[1])) : [];
+    return { name: `#${this.count++}`, reply, request, from, pieces, next: new Map() };
+  }
+
+  private piecesAt(address: number, size: number): Piece[] {
+    return this.pieces.getOrInsertComputed(16 * address + size, () => {
+      const pieces = piecesOf(this.instance.map, address, size);
+      for (const { leaf } of pieces) this.leaves.set(leaf.address, leaf);
+      return pieces;
+    });
+  }
+
+  private forget(): void {
+    this.firsts.clear();
+    this.nodesOf.clear();
+  }
+
+  private learnFrom({ outcome, details }: Reply, counted: number): void {
+    if (!counted && outcome !== "learnt" && outcome !== "not-a-tally") return;
+    const { tallies } = this;
+    const memberAt = (at: number): Member | undefined =>
+      this.instance.map.members.findLast(
+        ({ address, size }) => at >= address && at < address + size,
+      );
+    const refuted =
+      outcome === "not-a-tally" &&
+      this.instance.map.members.filter(({ address }) => address === Number(details[0]));
+    const guessed = counted ? memberAt(counted) : undefined;
+    if (refuted) for (const { key } of refuted) tallies.set(key, false);
+    else if (guessed && !tallies.has(guessed.key)) tallies.set(guessed.key, true);
+    else if (outcome !== "learnt") return;
+    this.forget();
+    throw new StartAgain("a guess about it keeps changing");
+  }
+}
+
+/** A result may come as a number or as a bigint, and must find the same edge either way. */
+function edgeFor(result: Value): Value {
+  return typeof result === "bigint" && result <= Number.MAX_SAFE_INTEGER ? Number(result) : result;
+}

@@ -1,0 +1,91 @@
+// Plays a trace on real processes. Memory, masks, handlers and signals are all real: the hooks only
+// make a process say what it is about to do, and wait for its turn. explore/replay.ts gives the turns.
+#include "runtime.h"
+#include <poll.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+
+struct turn { word length, what; struct call call; };
+
+static int sockets[N_PROC]; // in the server, to each process; in a process, its own to the server
+static struct turn turn;
+static siginfo_t in_flight;
+
+static void announce(void) {
+  if (write(sockets[procnum], &answer, answer.head.length) < 0) _exit(0);
+}
+
+void replay_failure(void) { announce(), _exit(0); }
+
+// Returns with SIGUSR1 blocked, and with the solution's own mask in `mask`.
+static void wait_for_turn(int kind, word a, word b, word c, sigset_t *mask) {
+  sigset_t wakeup;
+  sigemptyset(&wakeup), sigaddset(&wakeup, SIGUSR1);
+  sigprocmask(SIG_BLOCK, &wakeup, mask);
+  describe_stop(kind, a, b, c), announce();
+  if (!receive(sockets[procnum], &turn, sizeof turn)) _exit(0);
+  call_serial++;
+  // A signal takes time to arrive. One that could be taken now arrives at the next point where the
+  // explorer would look for it.
+  if (kind != POLL && kind != SLEEP) {
+    if (!sigismember(mask, SIGUSR1)) sigtimedwait(&wakeup, in_flight.si_signo ? NULL : &in_flight, &(struct timespec){0});
+  } else if (in_flight.si_signo) {
+    syscall(SYS_rt_sigqueueinfo, getpid(), SIGUSR1, &in_flight); // as from its first sender
+    in_flight.si_signo = 0;
+  }
+}
+
+word await_turn(int kind, word a, word b, word c) {
+  sigset_t mask;
+  int error = errno;
+  wait_for_turn(kind, a, b, c, &mask);
+  word what = turn.what;
+  sigprocmask(SIG_SETMASK, &mask, NULL);
+  wipe_stack(1024);
+  return errno = error, what;
+}
+
+// sigsuspend, or with `taken` sigwaitinfo. At each turn the kernel is asked whether the sleep would
+// end now, so that a process which sleeps for ever can still say so.
+int replay_sleep(const sigset_t *set, siginfo_t *taken) {
+  const struct timespec no_time = {0};
+  for (int turns = 0, has_woken = 0; !has_woken; turns++) {
+    sigset_t mask;
+    wait_for_turn(SLEEP, 0, 0, turns, &mask);
+    has_woken = taken ? sigtimedwait(set, taken, &no_time) > 0 : ppoll(NULL, 0, &no_time, set) < 0;
+    sigprocmask(SIG_SETMASK, &mask, NULL);
+  }
+  return 0;
+}
+
+// Answers with the next thing that a process says, or with its death.
+static _Noreturn void relay(int processor) {
+  word detail;
+  if (receive(sockets[processor], &answer, sizeof answer)) send_answer();
+  int outcome = death_of(processor, 0, &detail);
+  stop(outcome, detail, 0, 0);
+}
+
+void semlab_start_player(void) {
+  int ends[2];
+  if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) < 0) stop(TOO_MUCH, 0, 0, 0);
+  int child = fork_processor(IN_REPLAY);
+  if (child < 0) stop(TOO_MUCH, 0, 0, 0);
+  sockets[procnum] = ends[child == 0], close(ends[child != 0]);
+  if (child > 0) relay(procnum);
+  start_clock();
+  for (word result = 0;;) {
+    await_turn(RETURNED, result, 0, 0);
+    struct call call = turn.call;
+    wipe_stack(8192);
+    result = run_operation(&call);
+  }
+}
+
+// For TURN_CALL the tape holds the call.
+void semlab_turn(int processor, word what) {
+  turn = (struct turn){sizeof turn, what};
+  if (what == TURN_CALL) turn.call = *(struct call *)tape;
+  if (write(sockets[processor], &turn, sizeof turn) < 0) {} // it has died, and relay will say how
+  relay(processor);
+}

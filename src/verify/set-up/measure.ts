@@ -1,0 +1,133 @@
+// What can be learnt of a solution by calling its operations in one process, with nobody else there.
+import { Undecided, Violation } from "../../explore/sim/subject.ts";
+import { N_PROC } from "../../machine/machine.ts";
+import type { CFunction } from "../compile/debug-info.ts";
+import type { CProgram } from "../compile/program.ts";
+import { type Reply, type Word, wordsOf } from "../runtime/session.ts";
+import type { LayerName, OperationName } from "../source/names.ts";
+import { Instance } from "./instance.ts";
+import { isShared, leafIn } from "./memory-map.ts";
+import type { Ready, SetUp } from "./set-up.ts";
+
+/** What happens when a processor has to wait. */
+interface Waiting {
+  readonly outcome: Reply["outcome"];
+  /** The longest array in shared memory that it has written to, which is its wait list. */
+  readonly list?: { readonly name: string; readonly length: number };
+}
+
+const MOST_SLOTS = 2 ** 20;
+const MOST_BYTES = 2 ** 20;
+
+/** The room is the length of the wait list, or the N_PROC that the author declares if that is more. */
+export function measureRoom(
+  { program, setUp }: Ready,
+  layers: readonly LayerName[],
+  declared: number | undefined,
+): { room: number; sleeps: boolean; firstNumber: number; processors: number } {
+  const layer = layers.find((one) => one !== "lock");
+  let { firstNumber } = setUp;
+  let waiting = layer && waitAlone(program, setUp, layer);
+  if (layer && waiting?.outcome === "out-of-bounds" && setUp.mayCountFromOne && firstNumber === 0) {
+    const fromOne = waitAlone(program, { ...setUp, firstNumber: 1 }, layer);
+    if (fromOne?.outcome === "blocked") [firstNumber, waiting] = [1, fromOne];
+  }
+  const room = Math.min(Math.max(declared ?? 0, waiting?.list?.length ?? 0) || N_PROC, N_PROC);
+  const limit = setUp.firstNumber + setUp.processors;
+  // Numbers that start far above 0 are no indexes.
+  const processors =
+    firstNumber < room ? Math.min(room, limit) - firstNumber : Math.min(room, setUp.processors);
+  return { room, sleeps: waiting?.outcome === "blocked", firstNumber, processors };
+}
+
+function waitAlone(program: CProgram, setUp: SetUp, layer: LayerName): Waiting | undefined {
+  return alone(program, setUp, (instance) => {
+    const { session, map } = instance;
+    const mutex = layer === "cv" ? [instance.make("lock", "mutex")] : [];
+    const struct = instance.make(layer, layer, 0);
+    instance.memoryOf(0);
+    const areas = map.areas.filter(
+      ({ address, type }) => isShared(address) && type.size <= MOST_BYTES,
+    );
+    const snapshot = (): Buffer[] =>
+      areas.map(({ address, type }) => session.read(address, type.size));
+    if (layer === "cv") call(instance, "lock", "lock", mutex);
+    const before = snapshot();
+    const operation = layer === "fifo" ? "read" : layer === "cv" ? "sleep" : "wait";
+    const { outcome } = call(instance, layer, operation, [struct, ...mutex]);
+    const changed = snapshot().flatMap((bytes, n) =>
+      [...bytes.keys()]
+        .filter((at) => bytes[at] !== before[n][at])
+        .map((at) => leafIn(areas[n], areas[n].address + at)),
+    );
+    // A signal set is an array too, of libc's own.
+    const lists = changed.flatMap(({ name, array }) =>
+      array && !name.includes(".__")
+        ? { name: name.replace(/\[\d+\][^[]*$/, ""), length: array.length }
+        : [],
+    );
+    return { outcome, list: lists.sort((a, b) => b.length - a.length)[0] };
+  });
+}
+
+/** How many words a FIFO takes before a writer has to wait; nothing if that never comes. */
+export function capacityOf(program: CProgram, setUp: SetUp): number | undefined {
+  return alone(program, setUp, (instance) => {
+    const { session } = instance;
+    const write = instance.callOf(
+      program.operation("fifo", "write") as CFunction,
+      [instance.make("fifo", "fifo")],
+      0,
+    );
+    const how = { mode: "alone", memory: instance.memoryOf(0), tape: wordsOf(write) } as const;
+    const { outcome } = session.runOwn("fill", [MOST_SLOTS], how);
+    const waits = outcome === "blocked" || outcome === "spinning";
+    return waits ? Number(session.peek(session.addressOf("written"), 8)) : undefined;
+  });
+}
+
+/** Whether it can be filled with that many words and emptied, until it has gone round a few times. */
+export function goesRound(program: CProgram, setUp: SetUp, words: number): boolean {
+  const laps = words > 100 ? 2 : 5;
+  const works = alone(program, setUp, (instance) => {
+    const fifo = [instance.make("fifo", "fifo")];
+    return Array.from({ length: laps }).every((_, lap) => {
+      const sent = Array.from({ length: words }, (_, n) => BigInt(1 + lap * words + n));
+      const comesBack = (word: bigint): boolean => {
+        const { outcome, details } = call(instance, "fifo", "read", fifo);
+        return outcome === "returned" && details[0] === word;
+      };
+      return (
+        sent.every((word) => call(instance, "fifo", "write", fifo, word).outcome === "returned") &&
+        sent.every(comesBack)
+      );
+    });
+  });
+  return works ?? false;
+}
+
+function call(
+  instance: Instance,
+  layer: LayerName,
+  operation: OperationName,
+  structs: readonly number[],
+  value?: Word,
+): Reply {
+  const fn = instance.program.operation(layer, operation) as CFunction;
+  return instance.session.run({
+    ...instance.callOf(fn, structs, 0, value),
+    mode: "alone",
+    memory: instance.memoryOf(0),
+  });
+}
+
+/** Nothing, if the set-up goes wrong. The models will meet that too, and tell it. */
+function alone<T>(program: CProgram, setUp: SetUp, look: (instance: Instance) => T): T | undefined {
+  try {
+    using instance = new Instance(program, setUp);
+    return look(instance);
+  } catch (error) {
+    if (error instanceof Violation || error instanceof Undecided) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,81 @@
+// What each parameter of an operation gets: the struct, the count or the word, or what main gave it.
+import type { CFunction } from "../compile/debug-info.ts";
+import type { CProgram } from "../compile/program.ts";
+import { CONSTANTS } from "../runtime/protocol.ts";
+import { LAYER_NAMES, operationsOf } from "../source/names.ts";
+import { takesValue } from "./conventions.ts";
+import { constant, NUMBER, PID, patternOf } from "./patterns.ts";
+import type { Doubt, Role } from "./set-up.ts";
+import type { Worker } from "./watch.ts";
+
+/** Whether an argument is a further number, and no pid. */
+export function isNumberParameter(
+  program: CProgram,
+  fn: CFunction,
+  n: number,
+  arg: bigint,
+): boolean {
+  const isExtra = fn.parameters[n].type.kind === "scalar" && n !== valueAt(program, fn);
+  return isExtra && BigInt.asUintN(32, arg) < CONSTANTS.FIRST_PID;
+}
+
+/** `settings` are the further arguments that are the same for every processor. */
+export function rolesOf(
+  program: CProgram,
+  workers: readonly Worker[],
+  numbers: ReadonlyMap<number, number>,
+  firstCallOf: (init: CFunction) => readonly bigint[] | undefined,
+): { roles: Map<string, Role[]>; doubts: Doubt[]; settings: [string, bigint][] } {
+  const [roles, doubts, settings] = [
+    new Map<string, Role[]>(),
+    [] as Doubt[],
+    [] as [string, bigint][],
+  ];
+
+  function roleOf(fn: CFunction, n: number, isInit: boolean): Role {
+    const { name, type } = fn.parameters[n];
+    if (type.kind === "pointer") return "struct";
+    if (n === valueAt(program, fn)) return "value";
+    const fitted = (arg: bigint): bigint => BigInt.asUintN(8 * type.size, arg);
+    const given = isInit ? firstCallOf(fn)?.[n] : undefined;
+    // A process stops at its first operation, so that one speaks for the others' parameters too.
+    const samples = workers.flatMap(({ pid, operation, args }) => {
+      const at = operation.parameters.findIndex((one) => one.name === name);
+      return at < 0 || isInit ? [] : { pid, value: fitted(args[at]), number: numbers.get(pid) };
+    });
+    const seen =
+      given === undefined ? samples.length > 0 && patternOf(samples) : constant(fitted(given));
+    const isConstant = seen && seen.kind === "line" && seen.step === 0n;
+    if (isConstant && (isInit || samples.length > 2))
+      settings.push([`${fn.name}'s ${name}`, seen.start]);
+    else if (isConstant || !seen) {
+      const text = `what ${fn.name} takes as ${name} was not seen`;
+      doubts.push({ text, kinds: isInit ? undefined : ["kill-pid-zero", "kill-stranger"] });
+      return type.names.includes("pid_t") ? PID : NUMBER;
+    }
+    return seen;
+  }
+
+  for (const layer of LAYER_NAMES) {
+    for (const operation of operationsOf(layer)) {
+      const fn = program.operation(layer, operation);
+      if (fn)
+        roles.set(
+          fn.name,
+          fn.parameters.map((_, n) => roleOf(fn, n, operation === "init")),
+        );
+    }
+  }
+  return { roles, doubts, settings };
+}
+
+/** Which parameter is the count or the word: the first number, or the first that is wide enough. */
+function valueAt(program: CProgram, { name, parameters }: CFunction): number {
+  const hasValue = LAYER_NAMES.some((layer) =>
+    operationsOf(layer).some(
+      (one) => takesValue(layer, one) && program.facts.layers[layer]?.[one] === name,
+    ),
+  );
+  const numbers = parameters.filter(({ type }) => hasValue && type.kind === "scalar");
+  return parameters.indexOf(numbers.find(({ type }) => type.size === 8) ?? numbers[0]);
+}
