@@ -51,10 +51,13 @@ await command({
     const say = flags.json ? note : print;
     const models: ModelResult[] = [];
     for (const model of names) {
+      // Code that departs from the assignment still works, so the other models go on.
+      const hasDeparted = (requirement: string): boolean => models.some(({ checks, verdict }) => checks === requirement && verdict === "violation");
+      if (MODELS[model].presumes?.some(hasDeparted)) continue;
       const result = await explore({ model, moves, maxStates }, fault);
       models.push(result);
       say(describe(result));
-      if (result.verdict === "violation") break;
+      if (result.verdict === "violation" && result.kind !== MODELS[model].departure) break;
     }
     if (models.length < names.length)
       say(`${plural(names.length - models.length, "model")} not explored.`);

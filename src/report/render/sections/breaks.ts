@@ -65,10 +65,11 @@ function breakSection(broken: Break): Block[] {
 }
 
 /** The explorer's trace and its conclusion. */
-export function story({ model, fault, trace, message, schedule }: ModelResult): Block[] {
+export function story({ model, fault, trace, message, schedule, file, line, rule }: ModelResult): Block[] {
   if (!trace) return [`The explorer found no violation in model ${code(model)}.`];
   const replay = `bun run explore ${model}${fault ? ` --break ${fault}` : ""} --replay ${schedule}`;
-  return [traceBlock(trace), `${text(message ?? "")} Replay: ${code(replay)}`];
+  const conclusion = `${file ? `${file}:${line}: ` : ""}${message ?? ""}${rule ? ` Rule: ${rule}` : ""}`;
+ return [traceBlock(trace), `${text(conclusion)} Replay: ${code(replay)}`];
 }
 
 function headingOf({ name }: Break): string {

@@ -1,6 +1,9 @@
 // The first screen: does it work, and was failure shown?
 import { figure, listed, plural } from "../../../base/text.ts";
-import type { Results, Run } from "../../results.ts";
+import type { ModelResult } from "../../../explore/result.ts";
+import { type Check, REQUIREMENTS } from "../../../explore/rules/requirements.ts";
+import { namesChecks, requirementsShown } from "../../requirements.ts";
+import type { Break, Results, Run } from "../../results.ts";
 import {
   correctRuns,
   isCaught,
@@ -35,71 +38,68 @@ export function overview(results: Results): Block[] {
     ),
     `> **Verdict: ${found.length ? "FAIL" : "PASS"}.** ${text(summary(results))}`,
     ...(found.length ? [list(shown)] : []),
-    table([["Requirement", "Result", "Evidence"], ...requirements(results)]),
+    table([["Problem", "What the assignment asks", "Evidence"], ...requirements(results)]),
     conditions(results),
   ];
 }
 
+/** One row for each problem, so that all the requirements fit on a screen. */
 function requirements(results: Results): string[][] {
-  const { correct, breaks, explorer, backends } = results;
-  const noLock = breaks.find(({ name }) => name === "no-lock");
-  let lossShown = noLock && isCaught(noLock) ? "shown" : "**not reproduced**";
-  if (noLock && isExcused(noLock)) lossShown = "not reproduced on 1 core";
-  if (noLock?.misfit) lossShown = "**not applicable**";
-  const misfits = breaks.filter(({ misfit }) => misfit).length;
-  const strong = correct.acid.filter(isStrong);
-  const swings = Math.min(
-    ...strong.map(({ result }) => Math.min(result?.fills ?? 0, result?.drains ?? 0)),
+  const { correct, breaks, backends, listings } = results;
+  const shown = requirementsShown(results).filter(
+    ({ runs, models }) => namesChecks(results) || runs.length + models.length > 0,
   );
-  const strength = strong.length
-    ? `${figure(swings)} times or more in ${plural(strong.length, "run")}`
-    : "**not shown**";
+  const headings = [HEADINGS.lock, HEADINGS.semaphores, HEADINGS.fifo, HEADINGS.acid];
+  const further = [[lostUpdates(breaks)], [], [], [strength(correct.acid)]];
+  const problemRows = headings.map((heading, n) => {
+    const own = shown.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
+    const items = own.map(({ name, result }) => item(result, REQUIREMENTS[name].text));
+    const evidence = [runsPassed([...new Set(own.flatMap(({ runs }) => runs))]), modelsVerified(own.flatMap(({ models }) => models))];
+    return [link(`${n + 1}`, heading), [...items, ...further[n]].join(" "), evidence.filter(Boolean).join(", ")];
+  });
+
   const onProcesses = correctRuns(results).filter((run) => run.backend === "processes");
-  const crowded = correctRuns(results).filter((run) => run.result?.sizes.procs === 64);
-  const verified = explorer.models.filter(({ verdict }) => verdict === "verified").length;
-  const models = `${verified} of ${plural(explorer.models.length, "model")} verified`;
-  const [lock, sem] = [link("Problem 1", HEADINGS.lock), link("Problem 2", HEADINGS.semaphores)];
-  const [fifo, acid] = [link("Problem 3", HEADINGS.fifo), link("Problem 4", HEADINGS.acid)];
-  return [
-    ["A spin lock on test-and-set protects a counter", tally(correct.counter), lock],
-    [
-      "Without the lock, updates are lost",
-      lossShown,
-      noLock ? link("no-lock", "Break: no-lock") : lock,
-    ],
-    ["Semaphores: init, try, wait and inc; nobody gets stuck", tally(correct.semaphore), sem],
-    [
-      "Processes share an mmap region and wake by SIGUSR1",
-      backends.includes("processes") ? tally(onProcesses) : "not run",
-      link("Differences", HEADINGS.differences),
-    ],
-    ["A FIFO on semaphores alone, with many readers too", tally(correct.multi), fifo],
-    ["One writer, one reader: every word arrives", tally(correct.single), acid],
-    ["Many writers, one reader: complete and in order", tally(correct.acid), acid],
-    ["The buffer fills and empties many times", strength, acid],
-    ["64 virtual processors", tally(crowded), acid],
-    [
-      "Failure is shown when the code is broken",
-      `${breaks.filter(isCaught).length} of ${plural(breaks.length, "break")} caught${misfits ? `, ${misfits} not applicable` : ""}`,
-      link("Breaks", HEADINGS.breaks),
-    ],
-    [
-      "Beyond the assignment: every interleaving",
-      verified === explorer.models.length && !explorer.error ? models : `**FAIL:** ${models}`,
-      link("Explorer", HEADINGS.explorer),
-    ],
-    [
-      "The code is handed in",
-      plural(results.listings.length, "listing"),
-      link("Source", HEADINGS.source),
-    ],
+  const [caught, misfits] = [breaks.filter(isCaught).length, breaks.filter(({ misfit }) => misfit).length];
+  const sharesBySignals = onProcesses.every(passed) ? "pass" : "fail";
+  const overall = [
+    item(backends.includes("processes") ? sharesBySignals : "unchecked", "Processes share an mmap region and wake by SIGUSR1"),
+    item(caught > 0 ? "pass" : "fail", "Failure is shown when the code is broken"),
+    item(listings.length > 0 ? "pass" : "fail", `The ${link("code", HEADINGS.source)} is handed in`),
   ];
+  const evidence = [
+    `${caught} of ${link(plural(breaks.length, "break"), HEADINGS.breaks)} caught${misfits ? ` (${misfits} not applicable)` : ""}`,
+    modelsVerified(results.explorer.models),
+  ];
+  return [...problemRows, ["All", overall.join(" "), evidence.filter(Boolean).join(", ")]];
 }
 
-function tally(runs: readonly Run[]): string {
-  const good = runs.filter(passed).length;
-  const counts = `${good} of ${plural(runs.length, "run")} passed`;
-  return good === runs.length && good > 0 ? counts : `**FAIL:** ${counts}`;
+function item(result: Check["result"], sentence: string): string {
+  if (result === "pass") return `✓\u00a0${sentence}.`;
+  return result === "fail" ? `**✗\u00a0FAIL: ${sentence}.**` : `?\u00a0*Not shown: ${sentence}.*`;
+}
+
+function lostUpdates(breaks: readonly Break[]): string {
+  const noLock = breaks.find(({ name }) => name === "no-lock");
+  const sentence = `Without it, ${noLock ? link("updates are lost", "Break: no-lock") : "updates are lost"}`;
+  if (noLock && isCaught(noLock)) return item("pass", sentence);
+  if (noLock && isExcused(noLock)) return item("unchecked", `${sentence} (not reproduced on 1 core)`);
+  return item("fail", `${sentence} (${noLock?.misfit ? "not applicable" : "not reproduced"})`);
+}
+
+function strength(acid: readonly Run[]): string {
+  const strong = acid.filter(isStrong);
+  if (strong.length === 0) return item("unchecked", "The buffer fills and empties many times");
+  const swings = strong.map(({ result }) => Math.min(result?.fills ?? 0, result?.drains ?? 0));
+  return item("pass", `The buffer fills and empties ${figure(Math.min(...swings))} times or more in ${plural(strong.length, "run")}`);
+}
+
+function runsPassed(runs: readonly Run[]): string {
+  return runs.length > 0 ? `${runs.filter(passed).length} of ${plural(runs.length, "run")} passed` : "";
+}
+
+function modelsVerified(models: readonly ModelResult[]): string {
+  const verified = models.filter(({ verdict }) => verdict === "verified").length;
+  return models.length > 0 ? `${verified} of ${link(plural(models.length, "model"), HEADINGS.explorer)} verified` : "";
 }
 
 function conditions(results: Results): string {
@@ -115,7 +115,8 @@ function conditions(results: Results): string {
           `A run marked ${SHARED} shared the machine with others, though not its CPUs; those under Speed ran alone.`,
         ]
       : []),
-    ...(quick ? ["This is a quick report, with fewer and shorter runs."] : []),
+    ...(namesChecks(results) ? [] : ["These results have no check of the assignment's other requirements."]),
+...(quick ? ["This is a quick report, with fewer and shorter runs."] : []),
     ...unavailable.map(
       ({ backend, reason }) => `The ${backend} back end did not run: ${text(reason)}.`,
     ),
