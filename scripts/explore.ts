@@ -2,7 +2,7 @@ import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
 import { columns, figure, plural } from "../src/base/text.ts";
 import { oneOf, UsageError } from "../src/base/usage-error.ts";
-import { explore } from "../src/explore/explore.ts";
+import { Explorer } from "../src/explore/explore.ts";
 import { MODELS, modelsFor, SYNC_FEATURES } from "../src/explore/models/models.ts";
 import { ASSUMPTIONS, DEFAULT_MAX_STATES, type ModelResult } from "../src/explore/result.ts";
 import { parseSchedule } from "../src/explore/trace/schedule.ts";
@@ -50,11 +50,13 @@ await command({
 
     const say = flags.json ? note : print;
     const models: ModelResult[] = [];
+    await using explorer = fault ? await Explorer.withFault(fault) : new Explorer();
     for (const model of names) {
       // Code that departs from the assignment still works, so the other models go on.
-      const hasDeparted = (requirement: string): boolean => models.some(({ checks, verdict }) => checks === requirement && verdict === "violation");
+      const hasDeparted = (requirement: string): boolean =>
+        models.some(({ checks, verdict }) => checks === requirement && verdict === "violation");
       if (MODELS[model].presumes?.some(hasDeparted)) continue;
-      const result = await explore({ model, moves, maxStates }, fault);
+      const result = await explorer.explore({ model, moves, maxStates });
       models.push(result);
       say(describe(result));
       if (result.verdict === "violation" && result.kind !== MODELS[model].departure) break;

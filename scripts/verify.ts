@@ -20,7 +20,7 @@ import {
   tally,
 } from "../src/report/class.ts";
 import { checkWritable, writeTogether } from "../src/report/output.ts";
-import { printable } from "../src/report/render/markdown.ts";
+import { printable } from "../src/report/render/blocks/markdown.ts";
 import { whyUnavailable } from "../src/verify/compile/tools.ts";
 import type { Finding, Solution } from "../src/verify/result.ts";
 import { rawPath } from "../src/verify/source/entries.ts";

@@ -1,8 +1,8 @@
 import type { Region } from "../api.d.ts";
 import { myProcnum } from "../machine/processor.ts";
-import { fifoRdMany, fifoWrMany } from "../sync/batch.ts";
+import { fifoRdMany, fifoWrMany } from "../sync/extras/batch.ts";
+import { semIncMany } from "../sync/extras/many.ts";
 import { type Fifo, fifoAt, fifoBytes, fifoRd, fifoWr } from "../sync/fifo.ts";
-import { semIncMany } from "../sync/many.ts";
 import { semAt, semWait } from "../sync/sem.ts";
 import type { Lap } from "./result.ts";
 import { Judge, type Load, wordSource } from "./stream.ts";

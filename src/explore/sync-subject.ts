@@ -3,11 +3,11 @@ import { namesIn } from "../base/usage-error.ts";
 
 import { type Field, fieldAt, fieldsOf, type Struct } from "../machine/layout.ts";
 import { ALIGNMENT, attachRegion } from "../machine/region.ts";
-import { fifoRdMany, fifoWrMany } from "../sync/batch.ts";
+import { fifoRdMany, fifoWrMany } from "../sync/extras/batch.ts";
+import { semTimedWait } from "../sync/extras/timed.ts";
 import { fifoAt, fifoBytes, fifoInit, fifoRd, fifoWr } from "../sync/fifo.ts";
 import { SEM_BYTES, semAt, semInc, semInit, semTry, semWait } from "../sync/sem.ts";
 import { SPINLOCK_BYTES, spinLock, spinlockAt, spinUnlock } from "../sync/spinlock.ts";
-import { semTimedWait } from "../sync/timed.ts";
 import { SYNC_FEATURES } from "./models/models.ts";
 import type { SimMachine } from "./sim/sim-machine.ts";
 import { MASKED, type Value } from "./sim/step.ts";

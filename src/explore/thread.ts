@@ -1,5 +1,5 @@
 // The explorer blocks its thread, so it gets a Worker. That can be stopped if the code under test never
-// gives control back, and its memory goes back when it ends.
+// gives control back. It takes one request after another, so that it need warm up only once.
 import { UsageError } from "../base/usage-error.ts";
 import { messageOf } from "../machine/check.ts";
 import { pulse } from "./sim/sim-machine.ts";
@@ -10,7 +10,7 @@ type Message<Answer> =
   | { kind: "answer"; answer: Answer }
   | { kind: "error"; message: string; isUsage: boolean };
 
-export interface ThreadOptions {
+export interface AskOptions {
   readonly signal?: AbortSignal;
   onProgress?(text: string): void;
   /** The error for code under test that runs for 3 s without a step. Without it, that is allowed. */
@@ -20,43 +20,58 @@ export interface ThreadOptions {
 const TICK_MS = 100;
 const STUCK_TICKS = 30;
 
-/** Sends one request to a new Worker, whose `entry` calls `answerWith`. */
-export async function inThread<Answer>(
-  entry: URL,
-  request: unknown,
-  options: ThreadOptions,
-): Promise<Answer> {
-  const { signal, onProgress, ifStuck } = options;
-  signal?.throwIfAborted();
-  const { promise, resolve, reject } = Promise.withResolvers<Answer>();
-  const worker = new Worker(entry);
-  let beats: Int32Array = new Int32Array(1);
-  let [lastBeat, stuckTicks] = [0, 0];
+export class ExplorerThread<Request, Answer> implements AsyncDisposable {
+  private running: { worker: Worker; closed: Promise<unknown> } | undefined;
 
-  worker.onerror = (event) => reject(new Error(event.message));
-  worker.onmessage = ({ data }: MessageEvent<Message<Answer>>): void => {
-    if (data.kind === "pulse") beats = data.pulse;
-    else if (data.kind === "progress") onProgress?.(data.text);
-    else if (data.kind === "answer") resolve(data.answer);
-    else reject(new (data.isUsage ? UsageError : Error)(data.message));
-  };
-  const closed = new Promise((done) => worker.addEventListener("close", done));
-  closed.then(() => reject(new Error("the explorer's thread ended without a verdict")));
-  const timer = setInterval(() => {
-    const beat = Atomics.load(beats, 0);
-    stuckTicks = beat & 1 && beat === lastBeat ? stuckTicks + 1 : 0;
-    lastBeat = beat;
-    if (signal?.aborted) reject(signal.reason);
-    if (ifStuck && stuckTicks >= STUCK_TICKS) reject(new Error(ifStuck));
-  }, TICK_MS);
+  /** The module at `entry` calls `answerWith`. */
+  constructor(private readonly entry: URL) {}
 
-  try {
-    worker.postMessage(request);
-    return await promise;
-  } finally {
-    clearInterval(timer);
-    worker.terminate();
-    await closed;
+  /** One at a time. If a request fails, the next one gets a new Worker. */
+  async ask(request: Request, { signal, onProgress, ifStuck }: AskOptions): Promise<Answer> {
+    signal?.throwIfAborted();
+    this.running ??= this.start();
+    const { worker, closed } = this.running;
+    const { promise, resolve, reject } = Promise.withResolvers<Answer>();
+    let beats: Int32Array = new Int32Array(1);
+    let [lastBeat, stuckTicks] = [0, 0];
+
+    worker.onerror = (event) => reject(new Error(event.message));
+    worker.onmessage = ({ data }: MessageEvent<Message<Answer>>): void => {
+      if (data.kind === "pulse") beats = data.pulse;
+      else if (data.kind === "progress") onProgress?.(data.text);
+      else if (data.kind === "answer") resolve(data.answer);
+      else reject(new (data.isUsage ? UsageError : Error)(data.message));
+    };
+    closed.then(() => reject(new Error("the explorer's thread ended without a verdict")));
+    const timer = setInterval(() => {
+      const beat = Atomics.load(beats, 0);
+      stuckTicks = beat & 1 && beat === lastBeat ? stuckTicks + 1 : 0;
+      lastBeat = beat;
+      if (signal?.aborted) reject(signal.reason);
+      if (ifStuck && stuckTicks >= STUCK_TICKS) reject(new Error(ifStuck));
+    }, TICK_MS);
+
+    try {
+      worker.postMessage(request);
+      return await promise;
+    } catch (error) {
+      await this[Symbol.asyncDispose]();
+      throw error;
+    } finally {
+      clearInterval(timer);
+    }
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const { running } = this;
+    this.running = undefined;
+    running?.worker.terminate();
+    await running?.closed;
+  }
+
+  private start(): NonNullable<typeof this.running> {
+    const worker = new Worker(this.entry);
+    return { worker, closed: new Promise((done) => worker.addEventListener("close", done)) };
   }
 }
 

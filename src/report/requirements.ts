@@ -32,8 +32,13 @@ export function requirementsShown(results: Results): Shown[] {
   return namesIn(REQUIREMENTS)
     .filter((name) => name !== "cv-wakes")
     .map((name) => {
-      const [runs, models] = [stressed[name] ?? [], explorer.models.filter(({ checks }) => checks === name)];
-      const hasFailed = runs.some((run) => run.result && !passed(run)) || models.some(({ verdict }) => verdict === "violation");
+      const [runs, models] = [
+        stressed[name] ?? [],
+        explorer.models.filter(({ checks }) => checks === name),
+      ];
+      const hasFailed =
+        runs.some((run) => run.result && !passed(run)) ||
+        models.some(({ verdict }) => verdict === "violation");
       const allPassed = runs.every(passed) && models.every(({ verdict }) => verdict === "verified");
       const isShown = allPassed && (runs.length > 0 || (models.length > 0 && !isCutShort));
       return { name, runs, models, result: hasFailed ? "fail" : isShown ? "pass" : "unchecked" };

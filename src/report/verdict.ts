@@ -42,7 +42,8 @@ export function problems(results: Results): string[] {
   if (wasWeak(correct.acid)) found.push("the acid test was weak");
   if (wasWeak(correct.multi)) found.push("the test with several readers was weak");
   for (const { model, verdict, message, file, line } of explorer.models) {
-    if (verdict !== "verified") found.push(`model ${model} is not verified: ${file ? `${file}:${line}: ` : ""}${message}`);
+    if (verdict !== "verified")
+      found.push(`model ${model} is not verified: ${file ? `${file}:${line}: ` : ""}${message}`);
   }
   if (explorer.error) found.push(`harness error in the explorer: ${explorer.error}`);
   if (timings.error) found.push(`harness error in the timings: ${timings.error}`);

@@ -3,7 +3,7 @@
 
 import { figure, plural } from "../base/text.ts";
 import { yieldToOthers } from "../machine/backoff.ts";
-import { semIncMany } from "../sync/many.ts";
+import { semIncMany } from "../sync/extras/many.ts";
 import { type Sem, semInc, semInit, semTry, semWait } from "../sync/sem.ts";
 import { corruption } from "./checker.ts";
 import { aimAtSleep, rationed } from "./delays.ts";

@@ -4,8 +4,8 @@
 // The first reader opens a gate and each writer sends one burst, together more than the buffer
 // holds. The readers stand back until the buffer is full and a writer sleeps, then read it empty.
 import { backOff } from "../machine/backoff.ts";
+import { semIncMany } from "../sync/extras/many.ts";
 import { type Fifo, fifoRd, fifoWr } from "../sync/fifo.ts";
-import { semIncMany } from "../sync/many.ts";
 import { type Sem, semInc, semWait } from "../sync/sem.ts";
 import type { Sizes } from "./catalog.ts";
 import type { Gauge } from "./gauge.ts";

@@ -21,17 +21,6 @@ export interface Count {
   readonly stock: Int32Array;
 }
 
-/** It takes the 4 bytes at 20 from `lock`, and the next `SPINLOCK_BYTES` after the lock. */
-export function beside(region: Region, lock: Spinlock): Count {
-  const nextLine = lock.cell.byteOffset + SPINLOCK_BYTES;
-  return {
-    lock,
-    posted: lock.machine.int32(lock.cell.byteOffset + 20, 1),
-    stockLock: spinlockAt(region, nextLine),
-    stock: lock.machine.int32(nextLine + 4, 1),
-  };
-}
-
 export function set({ posted, stockLock, stock }: Count, value: number): void {
   posted[0] = value;
   stock[0] = 0;
@@ -86,4 +75,11 @@ function restock({ stockLock, stock }: Count, permits: number): void {
   spinLock(stockLock);
   stock[0] = permits;
   spinUnlock(stockLock);
+}
+
+/** @deprecated `semAt` lays the count out. This is for a sem.ts that was copied from release 0.1. */
+export function beside(region: Region, lock: Spinlock): Count {
+  const [{ machine }, at] = [lock, lock.cell.byteOffset];
+  const [posted, stock] = [at + 20, at + SPINLOCK_BYTES + 4].map((cell) => machine.int32(cell, 1));
+  return { lock, posted, stockLock: spinlockAt(region, at + SPINLOCK_BYTES), stock };
 }

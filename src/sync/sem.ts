@@ -23,13 +23,17 @@ export interface Sem extends Readonly<Record<"waiting" | "sleeps" | "wakeups", I
   readonly count: permits.Count;
 }
 
+/** V's cache line has the lock, the wait list and the posted permits. P's has the stock. */
 export function semAt(region: Region, offset = 0): Sem {
   const machine = machineFor("a semaphore", region, offset, SEM_BYTES);
   const lock = spinlockAt(region, offset);
   const waiting = machine.int32(offset + 4, 2); // one bit for each of the 64 processors
   const sleeps = machine.int32(offset + 12, 1);
   const wakeups = machine.int32(offset + 16, 1);
-  const count = permits.beside(region, lock);
+  const posted = machine.int32(offset + 20, 1);
+  const stockLock = spinlockAt(region, offset + SPINLOCK_BYTES);
+  const stock = machine.int32(offset + SPINLOCK_BYTES + 4, 1);
+  const count = { lock, posted, stockLock, stock };
   return { kind: "semaphore", machine, lock, waiting, sleeps, wakeups, count };
 }
 
@@ -108,7 +112,7 @@ export function semStats({ count, sleeps, wakeups }: Sem): SemStats {
   return { count: permits.read(count), sleeps: sleeps[0] >>> 0, wakeups: wakeups[0] >>> 0 };
 }
 
-// Not in the assignment: two short cuts for batches. See many.ts.
+// Not in the assignment: two short cuts for batches. See extras/contract.ts.
 export function semTryMany(s: Sem, most: number): number {
   return permits.take(s.count, most);
 }

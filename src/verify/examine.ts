@@ -5,7 +5,7 @@ import { acidTest } from "./acid/acid.ts";
 import { RUNS } from "./acid/runs.ts";
 import type { Runtime } from "./compile/link.ts";
 import type { Tools } from "./compile/tools.ts";
-import { exploreModels } from "./explore/models.ts";
+import { exploreModels, type ModelsThread } from "./explore/models.ts";
 import { Inconclusive, type Solution } from "./result.ts";
 import { prepare } from "./set-up/prepare.ts";
 import { readHandIn } from "./source/hand-in.ts";
@@ -16,6 +16,7 @@ const FOLDER_SECONDS = 180;
 
 export interface Bench {
   readonly tools: Tools;
+  readonly thread: ModelsThread;
   runtime(): Promise<Runtime>;
   /** A folder of this hand-in's own, which does not exist yet. */
   readonly scratch: string;
@@ -44,7 +45,7 @@ export async function examine(path: string, bench: Bench): Promise<Solution> {
     seen.prepared = prepared;
     seen.obstacles.push(...prepared.obstacles);
 
-    const { observations, control } = await exploreModels(prepared, isQuick, {
+    const { observations, control } = await exploreModels(bench.thread, prepared, isQuick, {
       signal,
       onProgress: progress,
     });

@@ -7,6 +7,7 @@ import { messageOf } from "../machine/check.ts";
 import type { Runtime } from "./compile/link.ts";
 import { Tools } from "./compile/tools.ts";
 import { examine } from "./examine.ts";
+import { modelsThread } from "./explore/models.ts";
 import type { Solution } from "./result.ts";
 import { buildRuntime } from "./runtime/build.ts";
 
@@ -37,9 +38,11 @@ export async function verify(
     compiler = tools.version;
     const waiting = paths.entries();
     async function takeTurns(): Promise<void> {
+      await using thread = modelsThread();
       for (const [n, path] of waiting) {
         solutions[n] = await examine(path, {
           ...options,
+          thread,
           tools,
           scratch: join(scratch, `${n}`),
           runtime() {

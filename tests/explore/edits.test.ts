@@ -1,6 +1,6 @@
 // Bugs that no fault describes, written into a semaphore that the harness has never seen.
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { exploreEdited } from "../../src/explore/explore.ts";
+import { Explorer } from "../../src/explore/explore.ts";
 import { parseSchedule } from "../../src/explore/trace/schedule.ts";
 import { edit, oneLockSem } from "../support/sources.ts";
 
@@ -66,17 +66,62 @@ test.concurrent.each([
     "not 0",
   ],
 ])("the explorer finds %s", async (_, model, edits, sentence) => {
-  const job = {
-    model,
-    edited: [{ ...oneLockSem, text: edit(oneLockSem.text, edits) }],
-    maxStates: 300_000,
-  };
-  const { verdict, message, trace, schedule } = await exploreEdited(job);
+  await using explorer = new Explorer([{ ...oneLockSem, text: edit(oneLockSem.text, edits) }]);
+  const request = { model, maxStates: 300_000 };
+  const { verdict, message, trace, schedule } = await explorer.explore(request);
   expect(verdict).toBe("violation");
   expect(message).toContain(sentence);
   expect(trace.rows.length).toBeLessThanOrEqual(25);
-  expect(await exploreEdited({ ...job, moves: parseSchedule(schedule) })).toMatchObject({
+  expect(await explorer.explore({ ...request, moves: parseSchedule(schedule) })).toMatchObject({
     verdict,
     message,
   });
+});
+
+const TAKE = "  if (count > 0) field[COUNT] = count - 1;\n";
+
+// The sentences are those that a solution in C gets.
+test.concurrent.each([
+  [
+    "sem-try-alone",
+    [["count > 0 ? 1 : 0", "count > 0 ? 0 : 1"]],
+    "try-inverted",
+    "semTry returns 0 when it takes a permit.",
+    "count",
+  ],
+  [
+    "sem-try-alone",
+    [[TAKE, ""]],
+    "try-not-decrementing",
+    "semTry returns 1 without decrementing",
+    "const count",
+  ],
+  [
+    "sem-signals",
+    [["    machine.unmask();\n", ""]],
+    "signals-changed",
+    "leaves wake-ups masked",
+    "machine.mask()",
+  ],
+  [
+    "sem-sleeps",
+    [
+      [SUSPEND, ""],
+      ["field[SLEEPS]++;", ""],
+      ["field[WAKEUPS]++;", ""],
+    ],
+    "polls",
+    "semWait never sleeps",
+    "while (semTry",
+  ],
+])("%s names the mistake, and the line to change", async (model, edits, kind, sentence, code) => {
+  const text = edit(oneLockSem.text, edits);
+  await using explorer = new Explorer([{ ...oneLockSem, text }]);
+  const result = await explorer.explore({ model, maxStates: 300_000 });
+  expect(result).toMatchObject({
+    kind,
+    message: expect.stringContaining(sentence),
+    file: "src/sync/sem.ts",
+  });
+  expect(text.split("\n")[result.line - 1]).toContain(code);
 });

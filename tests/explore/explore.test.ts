@@ -1,5 +1,5 @@
-import { expect, setDefaultTimeout, test } from "bun:test";
-import { explore } from "../../src/explore/explore.ts";
+import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
+import { Explorer } from "../../src/explore/explore.ts";
 import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
 import { formatSchedule, parseSchedule } from "../../src/explore/trace/schedule.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
@@ -8,6 +8,9 @@ import { fittingFaults } from "../support/sources.ts";
 setDefaultTimeout(60_000);
 
 const maxStates = 1_000_000;
+const intact = new Explorer();
+const explore = (request) => intact.explore(request);
+afterAll(() => intact[Symbol.asyncDispose]());
 
 test.each(modelsFor(SYNC_FEATURES).filter((name) => !MODELS[name].isLarge))(
   "%s is verified",
@@ -19,17 +22,33 @@ test.each(modelsFor(SYNC_FEATURES).filter((name) => !MODELS[name].isLarge))(
   },
 );
 
-test.each(fittingFaults)("%s has a short trace, which its schedule replays", async (fault) => {
-  const request = { model: FAULTS[fault].model, maxStates };
-  const { verdict, schedule, trace, message } = await explore(request, fault);
-  expect(verdict).toBe("violation");
-  expect(trace.rows.length).toBeLessThanOrEqual(25);
-  expect(trace.rows.filter(({ file, line }) => !file || !line)).toEqual([]);
-  expect(await explore({ ...request, moves: parseSchedule(schedule) }, fault)).toMatchObject({
-    verdict,
-    trace,
-    message,
-  });
+test.concurrent.each(fittingFaults)(
+  "%s has a short trace, which its schedule replays",
+  async (fault) => {
+    await using broken = await Explorer.withFault(fault);
+    const request = { model: FAULTS[fault].model, maxStates };
+    const { verdict, schedule, trace, message } = await broken.explore(request);
+    expect(verdict).toBe("violation");
+    expect(trace.rows.length).toBeLessThanOrEqual(25);
+    expect(trace.rows.filter(({ file, line }) => !file || !line)).toEqual([]);
+    expect(await broken.explore({ ...request, moves: parseSchedule(schedule) })).toMatchObject({
+      verdict,
+      trace,
+      message,
+    });
+  },
+);
+
+test("a trace that cannot be made shortest within the bound is still told", async () => {
+  await using broken = await Explorer.withFault("fifo-no-mutex");
+  const request = { model: "fifo-2w1r", maxStates };
+  const shortest = await broken.explore(request);
+  const bounded = await broken.explore({ ...request, maxStates: shortest.states });
+  expect(bounded.verdict).toBe("violation");
+  expect(bounded.schedule).not.toBe(shortest.schedule);
+  expect(
+    await broken.explore({ ...request, moves: parseSchedule(bounded.schedule) }),
+  ).toMatchObject({ verdict: "violation" });
 });
 
 test("neither a bound nor a harmless schedule is called verified", async () => {

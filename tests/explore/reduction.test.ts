@@ -1,5 +1,6 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
+import { Explorer } from "../../src/explore/explore.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
 import { patch } from "../../src/faults/patch.ts";
 import { readSourceFile } from "../../src/faults/sources.ts";
@@ -12,14 +13,14 @@ const broken = (fault) => patch({ fault, parts: "break" });
 const intact = readSourceFile("src/sync/tas.ts");
 
 async function bothWays(file, model) {
-  const [reduced, full] = await Promise.all(
-    [false, true].map((isUnreduced) => searchOf(file, model, { maxStates: 2e6, isUnreduced })),
-  );
+  await using explorer = new Explorer([file]);
+  const reduced = await searchOf(explorer, model, { maxStates: 2e6 });
+  const full = await searchOf(explorer, model, { maxStates: 2e6, isUnreduced: true });
   expect(reduced.verdict).toBe(full.verdict);
   return [reduced, full];
 }
 
-test.each(["sem-mutex", "sem-timeout", "fifo-2w1r"])(
+test.concurrent.each(["sem-mutex", "sem-timeout", "fifo-2w1r"])(
   "strides verify %s in fewer states",
   async (model) => {
     const [reduced, full] = await bothWays(intact, model);
@@ -28,13 +29,13 @@ test.each(["sem-mutex", "sem-timeout", "fifo-2w1r"])(
   },
 );
 
-test.each(fittingFaults)("strides tell %s just as single steps do", async (fault) => {
+test.concurrent.each(fittingFaults)("strides tell %s just as single steps do", async (fault) => {
   const [reduced, full] = await bothWays(broken(fault), FAULTS[fault].model);
   expect(reduced).toMatchObject({ verdict: "violation", trace: full.trace });
 });
 
 const sample = fc.sample(fc.constantFrom(...mutants()), { seed: 12, numRuns: 12 });
-test.each(sample)("strides and single steps agree on $name", async (mutant) => {
+test.concurrent.each(sample)("strides and single steps agree on $name", async (mutant) => {
   await bothWays(mutant, /fifo|batch/.test(mutant.path) ? "fifo-wrap" : "sem-consumers");
 });
 
@@ -48,7 +49,7 @@ async function compare(model, file) {
   return answer.finally(() => worker.terminate());
 }
 
-test.each(
+test.concurrent.each(
   [
     ["lock", "no-lock"],
     ["lock", "split-tas"],

@@ -1,36 +1,62 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { exploreEdited } from "../../src/explore/explore.ts";
+import { Explorer } from "../../src/explore/explore.ts";
+import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
 import { patch } from "../../src/faults/patch.ts";
-import { oneLockSem, oneMutexFifo } from "../support/sources.ts";
+import { render } from "../../src/report/render/render.ts";
+import { slow } from "../support/commands.ts";
+import { resultsWith } from "../support/results.ts";
+import { edit, oneLockSem, oneMutexFifo } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
 const maxStates = 1_000_000;
 
-test.concurrent.each(["sem-mutex", "sem-high", "sem-timeout", "fifo-2w1r", "fifo-batch"])(
-  "%s is verified on another semaphore and another FIFO",
-  async (model) => {
-    const { verdict } = await exploreEdited({
+test.concurrent("every requirement is met by another semaphore and another FIFO", async () => {
+  await using explorer = new Explorer([oneLockSem, oneMutexFifo]);
+  const small = modelsFor(SYNC_FEATURES).filter(
+    (name) => MODELS[name].checks && !MODELS[name].isLarge,
+  );
+  for (const model of [...small.filter((name) => name !== "sem-four"), "sem-timeout"])
+    expect(await explorer.explore({ model, maxStates })).toMatchObject({
       model,
-      edited: [oneLockSem, oneMutexFifo],
-      maxStates,
+      verdict: "verified",
     });
-    expect(verdict).toBe("verified");
-  },
-);
+});
 
-test("waiters for batches both sleep on another semaphore, and do not wake each other for ever", async () => {
-  const { verdict } = await exploreEdited({ model: "fifo-empty", edited: [oneLockSem], maxStates });
+test.skipIf(slow)(`batches work on them too${slow}`, async () => {
+  await using explorer = new Explorer([oneLockSem, oneMutexFifo]);
+  expect(await explorer.explore({ model: "fifo-batch", maxStates })).toMatchObject({
+    verdict: "verified",
+  });
+});
+
+test.concurrent("a semaphore that wakes one sleeper fails the report, with a trace", async () => {
+  const text = edit(oneLockSem.text, [
+    [
+      "  field[WAITING] = field[WAITING + 1] = 0;\n",
+      "  halves[0] &= -halves[0];\n  field[WAITING] &= ~halves[0];\n",
+    ],
+  ]);
+  await using explorer = new Explorer([{ ...oneLockSem, text }]);
+  const model = await explorer.explore({ model: "sem-wakes-all", maxStates });
+  const { markdown } = render(resultsWith((results) => results.explorer.models.push(model)));
+  const [front] = markdown.split("\n## ");
+  expect(front).toContain("Verdict: FAIL");
+  expect(front).toMatch(/FAIL: One V signals every sleeper/);
+  expect(front).toContain("semInc wakes 1 of 3 sleepers");
+  expect(markdown).toContain("finds P1 not woken");
+});
+
+test.concurrent("waiters for batches both sleep on another semaphore, and do not wake each other for ever", async () => {
+  await using explorer = new Explorer([oneLockSem]);
+  const { verdict } = await explorer.explore({ model: "fifo-empty", maxStates });
   expect(verdict).toBe("verified");
 });
 
-test("a lost wake-up is told with two switches; a row says read or write, and names its line", async () => {
+test.concurrent("a lost wake-up is told with two switches; a row says read or write, and names its line", async () => {
   const patched = patch({ fault: "lost-wakeup", parts: "break" }, [oneLockSem]);
-  const { schedule, trace, message } = await exploreEdited({
-    model: "sem-handoff",
-    edited: [patched],
-    maxStates,
-  });
+  await using explorer = new Explorer([patched]);
+  const { schedule, trace, message } = await explorer.explore({ model: "sem-handoff", maxStates });
   expect(schedule).toMatch(/^a\d+b\d+a1$/);
   expect(message).toMatch(/^SIGUSR1 is not blocked .* P0 sleeps for ever in semWait\.$/);
   const lines = oneLockSem.text.split("\n");

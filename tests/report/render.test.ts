@@ -2,8 +2,8 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
 import MarkdownIt from "markdown-it";
 import { lint } from "markdownlint/sync";
-import { textChart } from "../../src/report/render/charts.ts";
-import { text } from "../../src/report/render/markdown.ts";
+import { textChart } from "../../src/report/render/blocks/charts.ts";
+import { text } from "../../src/report/render/blocks/markdown.ts";
 import { render } from "../../src/report/render/render.ts";
 import { makeFail, makeMisfit, resultsWith } from "../support/results.ts";
 
@@ -134,4 +134,11 @@ test("a break that does not fit is on the first screen as not applicable, never 
   expect(front).toContain(
     "7 of 8 deliberate breaks were caught. Not applicable to this source: one-wait-slot.",
   );
+});
+
+test("results from a release that checked less claim no more than it checked", () => {
+  const [front] = sound.markdown.split("\n## ");
+  expect(front).toContain("The spin lock admits one processor at a time");
+  expect(front).toContain("no check of the assignment's other requirements");
+  expect(front).not.toMatch(/every sleeper|semaphores alone|poll/);
 });

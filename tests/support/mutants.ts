@@ -1,6 +1,6 @@
 // Mutants of the primitives, to hold the reduction and the models to account. As a program it goes
 // through all of them, and prints those that no model kills.
-import { exploreEdited } from "../../src/explore/explore.ts";
+import { Explorer } from "../../src/explore/explore.ts";
 import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
 import { filesOf, PRIMITIVES, readSourceFile } from "../../src/faults/sources.ts";
 import { treeOf } from "../../src/faults/syntax.ts";
@@ -10,7 +10,7 @@ const NOT_RUN_CONCURRENTLY = /(At|Bytes|Init|Stats)$|^(beside|set|capacityOf|che
 const FLIPS = { "===": ["!=="], "!==": ["==="], ">": [">=", "<="], "<": ["<=", ">="] };
 
 export function mutants() {
-  const extras = ["many.ts", "batch.ts"].map((file) => readSourceFile(`src/sync/${file}`));
+  const extras = ["many.ts", "batch.ts"].map((file) => readSourceFile(`src/sync/extras/${file}`));
   return [...PRIMITIVES.flatMap(filesOf), ...extras].flatMap(({ path, text }) => {
     const mutant = (how, first, last, code) => ({
       name: `${path.slice(9)}:${first.range().start.line + 1} ${how}`.replace(/\s+/g, " "),
@@ -45,8 +45,8 @@ export function mutants() {
 }
 
 /** What the search says of one model of the mutant. Code that cannot run at all is an "error". */
-export function searchOf(mutant, model, limits) {
-  return exploreEdited({ model, edited: [mutant], ...limits }).catch(() => ({ verdict: "error" }));
+export function searchOf(explorer, model, limits) {
+  return explorer.explore({ model, ...limits }).catch(() => ({ verdict: "error" }));
 }
 
 /** The unreduced search is some 40 times the size, so it is run only up to this many strides. */
@@ -64,11 +64,12 @@ if (import.meta.main) {
   };
   for (const mutant of mutants().filter(({ name }) => name.match(process.argv[2] ?? ""))) {
     let isKilled = false;
+    await using explorer = new Explorer([mutant]);
     for (const model of models) {
       if (/fifo|batch/.test(mutant.path) && !MODELS[model].uses.includes("write")) continue;
-      const reduced = await searchOf(mutant, model, { maxStates: 1e6 });
+      const reduced = await searchOf(explorer, model, { maxStates: 1e6 });
       if (!(reduced.states > MOST_COMPARED)) {
-        const full = await searchOf(mutant, model, { maxStates: 2e6, isUnreduced: true });
+        const full = await searchOf(explorer, model, { maxStates: 2e6, isUnreduced: true });
         tally.compared++;
         if (full.trace?.rows.length < reduced.trace?.rows.length) tally.longerTraces++;
         if (full.verdict === "bound-reached") tally.outOfBounds++;

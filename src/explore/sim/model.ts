@@ -44,6 +44,8 @@ export interface Call {
   readonly label: string;
   readonly args?: readonly unknown[];
   run(): unknown;
+  /** Where it is `run` itself, `run` is one operation of the subject's and nothing else. */
+  readonly operation?: () => unknown;
 }
 
 /** `call(fifo.write, 1n)` is `fifo.write(1n)`, shown in a trace as "fifoWr(1)". */
@@ -51,7 +53,8 @@ export function call<A extends unknown[]>(fn: (...args: A) => unknown, ...args: 
   const { name } = fn;
   const shown = args.filter((arg) => typeof arg !== "object" || ArrayBuffer.isView(arg));
   const label = shown.length ? `${name}(${shown.map(showValue)})` : name;
-  return { name, label, args, run: () => fn(...args) };
+  const run = (): unknown => fn(...args);
+  return { name, label, args, run, operation: "isResumable" in fn ? run : undefined };
 }
 
 /** A word that fills its 64 bits is easier to read in hexadecimal. */

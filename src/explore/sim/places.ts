@@ -25,6 +25,10 @@ export interface Place {
   readonly failure?: Failure;
   /** How it was first reached within its call. */
   readonly from?: readonly [Place, Value];
+  /** How many steps its call has taken on that way. */
+  readonly depth: number;
+  /** Carries the call on from a few steps back, if the subject can do that. */
+  readonly shortCut?: { readonly resume: () => unknown; readonly steps: number };
   readonly next: Map<Value, Place>;
 }
 
@@ -102,44 +106,57 @@ export class Places {
 
   private discover(place: Place, result: Value): Place {
     const { procnum, callIndex, returned } = place;
-    const history: History = [...historyOf(place), [place.step as Step, result]];
-    let continuation = this.rerun(place, history);
-    const local = continuation.kind === "step" ? this.machine.key : undefined;
+    const call = this.processors[procnum][callIndex];
+    const { machine } = this;
+    const { shortCut } = place;
+    const recent: History = [...historyOf(place, shortCut?.steps), [place.step as Step, result]];
+    let continuation = rerun(
+      machine,
+      procnum,
+      shortCut ? { ...call, run: shortCut.resume } : call,
+      recent,
+    );
+    const { resume, stepsSinceResume: steps } = machine;
+    const local = continuation.kind === "step" ? machine.key : undefined;
     const key = local && `${place.start} ${local}`;
     if (continuation.kind === "step") {
-      const known =
-        (key && this.keyed.get(key)) || this.loopHead(place, history, continuation.step);
+      const known = (key && this.keyed.get(key)) || this.loopHead(place, result, continuation.step);
       if (known) return known;
-      if (history.length >= this.longestCall) {
-        const { label } = this.processors[procnum][callIndex];
-        const message = `P${procnum} is still in ${label} after ${figure(this.longestCall)} steps.`;
+      if (place.depth + 1 >= this.longestCall) {
+        const message = `P${procnum} is still in ${call.label} after ${figure(this.longestCall)} steps.`;
         continuation = { kind: "fail", failure: { kind: "call-too-long", message } };
       }
     }
-    const next = this.placeFor(
-      { procnum, callIndex, returned, from: [place, result] },
-      continuation,
-    );
+    const onward = resume && call.operation === call.run ? { resume, steps } : undefined;
+    const at = { procnum, callIndex, returned, from: [place, result] as const, shortCut: onward };
+    const next = this.placeFor(at, continuation);
     if (key) this.keyed.set(key, next);
     return next;
   }
 
-  /** The earlier place of this call that `history` has come round to, if there is one. */
-  private loopHead(last: Place, history: History, step: Step): Place | undefined {
+  /** The earlier place of this call that it has come round to after `last`, if there is one. */
+  private loopHead(last: Place, result: Value, step: Step): Place | undefined {
     let candidates = 4;
     let head: Place | undefined = last;
     for (let length = 1; head && candidates > 0; length++, head = head.from?.[0]) {
       if (!isSameStep(head.step as Step, step)) continue;
       candidates--;
-      const laps = Array(LAPS_TRIED).fill(history.slice(-length)).flat();
-      if (this.rerun(last, [...history, ...laps]).kind !== "step") continue;
+      const history: History = [...historyOf(last), [last.step as Step, result]];
+      const goesRound = (laps: number): boolean =>
+        this.rerun(last, history.concat(...Array(laps).fill(history.slice(-length)))).kind ===
+        "step";
+      // Most candidates are no loop at all, and one lap shows that.
+      if (!goesRound(1) || !goesRound(LAPS_TRIED)) continue;
       if (this.notLoops.has(keyOf(head, history))) continue;
       this.loops.getOrInsert(head, []).push(history);
       return head;
     }
   }
 
-  private placeFor(at: Omit<Place, "id" | "start" | "next">, continuation: Continuation): Place {
+  private placeFor(
+    at: Omit<Place, "id" | "start" | "depth" | "next">,
+    continuation: Continuation,
+  ): Place {
     if (continuation.kind === "step") return this.add({ ...at, step: continuation.step });
     if (continuation.kind === "fail") return this.add({ ...at, failure: continuation.failure });
     if (continuation.kind === "diverge") {
@@ -152,12 +169,25 @@ export class Places {
     return this.start(at.procnum, at.callIndex + 1, returned);
   }
 
-  private add(at: Omit<Place, "id" | "start" | "next">): Place {
+  private add(at: Omit<Place, "id" | "start" | "depth" | "next">): Place {
     // Every place gets every field, so that the search meets objects of one shape.
-    const { procnum, callIndex, returned, step, failure, from } = at;
+    const { procnum, callIndex, returned, step, failure, from, shortCut } = at;
     const id = this.all.length;
     const start = from?.[0].start ?? id;
-    const place = { id, start, procnum, callIndex, returned, step, failure, from, next: new Map() };
+    const depth = from ? from[0].depth + 1 : 0;
+    const place = {
+      id,
+      start,
+      procnum,
+      callIndex,
+      returned,
+      step,
+      failure,
+      from,
+      depth,
+      shortCut,
+      next: new Map(),
+    };
     this.all.push(place);
     return place;
   }
@@ -170,9 +200,10 @@ export class Places {
   }
 }
 
-function historyOf(place: Place): History {
+/** The steps by which a place was first reached, or the last `most` of them. */
+function historyOf(place: Place, most = Infinity): History {
   const history: [Step, Value][] = [];
-  for (let from = place.from; from; from = from[0].from)
+  for (let from = place.from; from && history.length < most; from = from[0].from)
     history.push([from[0].step as Step, from[1]]);
   return history.reverse();
 }

@@ -23,6 +23,9 @@ export class SimMachine implements Machine {
   lingers = false;
   /** The model asks who is asleep, so a subject must take a `sleep` step before it waits. */
   areSleepsWatched = false;
+  /** See `summaries`. */
+  resume: (() => unknown) | undefined;
+  stepsSinceResume = 0;
   private observer: ((kind: Step["kind"]) => void) | undefined;
   private readonly cells = new Map<Address, number>();
   /** All that the running call has learnt, and whether a subject has summed any of it up. */
@@ -37,6 +40,7 @@ export class SimMachine implements Machine {
     this.take = take;
     this.idleCalls = this.learnt.length = 0;
     this.isSummedUp = false;
+    this.resume = undefined;
     pulse[0]++;
     try {
       return code();
@@ -55,6 +59,7 @@ export class SimMachine implements Machine {
     this.observer?.(kind);
     const result = this.take({ kind, cell, value, keep });
     this.learnt.push(result);
+    this.stepsSinceResume++;
     return result;
   }
 
@@ -70,12 +75,15 @@ export class SimMachine implements Machine {
 
   /**
    * For a subject that can see its own local state. The function returned takes a name for that
-   * state, which then stands for all the steps since this call.
+   * state, which then stands for all the steps since this call. With it may come a function that carries
+   * the operation on from there, which spares running it again from its start.
    */
-  summaries(): (name: string) => void {
+  summaries(): (name: string, resume?: () => unknown) => void {
     const since = this.learnt.length;
     this.isSummedUp = true;
-    return (name) => {
+    return (name, resume) => {
+      this.resume = resume;
+      this.stepsSinceResume = 0;
       this.learnt.length = since;
       this.learnt.push(name);
     };

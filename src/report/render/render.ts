@@ -1,6 +1,6 @@
 import type { Results } from "../results.ts";
 import { problems } from "../verdict.ts";
-import { renderPage } from "./page.ts";
+import { renderPage } from "./blocks/page.ts";
 import { differencesSection, sourceSection } from "./sections/appendix.ts";
 import { breaksSection } from "./sections/breaks.ts";
 import { explorerSection } from "./sections/explorer.ts";

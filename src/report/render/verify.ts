@@ -13,9 +13,9 @@ import {
   provenance,
   tally,
 } from "../class.ts";
-import { anchorsOf, type Block, fence, list, table, text } from "./markdown.ts";
-import { renderPage } from "./page.ts";
-import { traceBlock } from "./trace.ts";
+import { anchorsOf, type Block, fence, list, table, text } from "./blocks/markdown.ts";
+import { renderPage } from "./blocks/page.ts";
+import { traceBlock } from "./blocks/trace.ts";
 
 const TITLE = "Verification of C solutions";
 

@@ -26,7 +26,7 @@ export interface Progress {
 const explored = v.object({ models: v.array(modelResult), assumptions: v.array(v.string()) });
 const timed = v.object({ timings: v.array(timing) });
 
-export interface Job extends Demand {
+export interface ReportJob extends Demand {
   readonly title: string;
   /** Returns its log. Without CPUs it is not pinned. */
   work(cpus: number[] | null): Promise<string>;
@@ -44,7 +44,7 @@ export async function collect(
   progress: Progress,
 ): Promise<{ measured: Measured; logs: Logs }> {
   const { measured, jobs } = jobsFor(setting, progress.warn);
-  const written = new Map<Job, string>();
+  const written = new Map<ReportJob, string>();
   let started = 0;
   const shared = await runSideBySide(jobs, cpus ?? [], async (job, own) => {
     progress.step(++started, jobs.length, job.title);
@@ -63,9 +63,9 @@ export async function collect(
 export function jobsFor(
   setting: Setting,
   warn: Progress["warn"],
-): { measured: Measured; jobs: Job[] } {
+): { measured: Measured; jobs: ReportJob[] } {
   const quick = setting.quick ? ["--quick"] : [];
-  const jobs: Job[] = [];
+  const jobs: ReportJob[] = [];
 
   function addRun({ args, backend, ...demand }: PlannedRun, log: keyof Logs): Run {
     const { cores } = demand;

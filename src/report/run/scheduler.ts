@@ -12,11 +12,11 @@ export interface Demand {
 }
 
 /** Resolves, when all are done, to the jobs that had company. `run` must not reject. */
-export async function runSideBySide<Job extends Demand>(
-  jobs: readonly Job[],
+export async function runSideBySide<Task extends Demand>(
+  jobs: readonly Task[],
   cpus: readonly number[],
-  run: (job: Job, cpus: number[]) => Promise<void>,
-): Promise<Set<Job>> {
+  run: (job: Task, cpus: number[]) => Promise<void>,
+): Promise<Set<Task>> {
   // The wide and the long go first, so that the small ones fill the gaps at the end.
   const waiting = new Set(
     jobs.toSorted(
@@ -24,11 +24,11 @@ export async function runSideBySide<Job extends Demand>(
         Number(a.isAlone) - Number(b.isAlone) || b.cores - a.cores || b.processors - a.processors,
     ),
   );
-  const running = new Map<Job, Promise<void>>();
-  const shared = new Set<Job>();
+  const running = new Map<Task, Promise<void>>();
+  const shared = new Set<Task>();
   const free = [...cpus];
 
-  function startIfItFits(job: Job): void {
+  function startIfItFits(job: Task): void {
     if (running.size > 0) {
       if (job.cores > free.length) return;
       const company = [job, ...running.keys()];

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
-import { execa } from "execa";
+
 import { BACKENDS } from "../../machine/region.ts";
 import { Inconclusive } from "../result.ts";
 
@@ -77,25 +77,44 @@ export class Tools {
     );
   }
 
-  private async run([file, ...args]: readonly string[], cwd = this.scratch): Promise<Output> {
+  private async run(command: readonly string[], cwd = this.scratch): Promise<Output> {
     if (running >= availableParallelism()) await new Promise<void>((turn) => queue.push(turn));
     else running++;
-    const { failed, timedOut, stdout, stderr, shortMessage } = await execa(file, args, {
+    try {
+      this.signal.throwIfAborted();
+      return await this.spawn(command, cwd);
+    } finally {
+      const next = queue.shift();
+      if (next) next();
+      else running--;
+    }
+  }
+
+  private async spawn(command: readonly string[], cwd: string): Promise<Output> {
+    const env = { ...process.env, LC_ALL: "C", TMPDIR: this.scratch };
+    // In a process group of its own, so that a compiler can be stopped with its helpers.
+    const child = Bun.spawn([...command], {
       cwd,
-      env: { LC_ALL: "C", TMPDIR: this.scratch },
-      stdin: "ignore",
-      reject: false,
-      timeout: TOOL_SECONDS * 1000,
-      cancelSignal: this.signal,
-      killDescendants: true,
-      killSignal: "SIGKILL",
+      env,
+      stdio: ["ignore", "pipe", "pipe"],
+      detached: true,
     });
-    const next = queue.shift();
-    if (next) next();
-    else running--;
+    const stop = AbortSignal.any([this.signal, AbortSignal.timeout(1000 * TOOL_SECONDS)]);
+    function kill(): void {
+      if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, "SIGKILL");
+    }
+    stop.addEventListener("abort", kill);
+    const [stdout, stderr, code] = await Promise.all([
+      new Response(child.stdout).text(),
+      new Response(child.stderr).text(),
+      child.exited,
+    ]);
+    stop.removeEventListener("abort", kill);
     this.signal.throwIfAborted();
-    const reason = timedOut ? `error: it took over ${TOOL_SECONDS} s` : stderr || shortMessage;
-    return { failed, stdout: stdout ?? "", stderr: reason ?? "" };
+    const reason = stop.aborted
+      ? `error: it took over ${TOOL_SECONDS} s`
+      : stderr || `error: ${command[0]} exited with ${code}`;
+    return { failed: code !== 0, stdout, stderr: reason };
   }
 }
 

@@ -236,10 +236,9 @@ export class CStructs implements Structs {
     const operations: Record<string, unknown> = {};
     for (const operation of operationsOf(layer)) {
       const fn = this.program.operation(layer, operation);
-      if (fn)
-        operations[operation] = named(fn.name, (word?: bigint) =>
-          this.run(fn, operation, structs, word),
-        );
+      if (!fn) continue;
+      const run = named(fn.name, (word?: bigint) => this.run(fn, operation, structs, word));
+      operations[operation] = Object.assign(run, { isResumable: true });
     }
     return operations as unknown as Operations;
   }
@@ -251,15 +250,11 @@ export class CStructs implements Structs {
     word?: bigint,
   ): Value | undefined {
     const { machine, graphs } = this;
-    const cell = PRIVATE_MEMORY + machine.procnum;
     const procnum = this.procnumOf(machine.procnum);
     const structs = orders.map((order) => this.made?.addresses[order] as number);
-    const position: Position = { procnum, fn, structs, word };
-    const sumUp = machine.summaries();
-    this.position = position;
-    try {
-      const memory = machine.step("load", cell) as number;
-      let node = graphs.first(`${fn.start} ${structs} ${word} ${procnum} ${memory}`, () => {
+    return this.runFrom({ procnum, fn, structs, word }, operation, () => {
+      const memory = machine.step("load", PRIVATE_MEMORY + machine.procnum) as number;
+      return graphs.first(`${fn.start} ${structs} ${word} ${procnum} ${memory}`, () => {
         const call = graphs.instance.callOf(fn, structs, procnum, word);
         const resultBytes = operation === "read" || operation === "try" ? call.resultBytes : 0;
         return {
@@ -270,14 +265,30 @@ export class CStructs implements Structs {
           memory: graphs.memoryNumbered(memory),
         };
       });
-      for (; node.reply.outcome !== "returned"; node = graphs.after(node, this.take(node, fn))) {
+    });
+  }
+
+  /** Takes the call's steps from the node that `begin` gives, until it returns. */
+  private runFrom(
+    position: Position,
+    operation: OperationName,
+    begin: () => Node,
+  ): Value | undefined {
+    const { machine, graphs } = this;
+    const sumUp = machine.summaries();
+    this.position = position;
+    position.node = undefined;
+    try {
+      let node = begin();
+      for (;;) {
+        const here = node;
         position.node = node;
-        sumUp(node.name);
+        sumUp(node.name, () => this.runFrom(position, operation, () => here));
+        if (node.reply.outcome === "returned") break;
+        node = graphs.after(node, this.take(node, position.fn));
       }
-      position.node = node;
-      const result = resultOf(operation, fn, node.reply.details[0]);
-      sumUp(node.name);
-      machine.step("store", cell, graphs.numberOf(node.reply.memory));
+      const result = resultOf(operation, position.fn, node.reply.details[0]);
+      machine.step("store", PRIVATE_MEMORY + machine.procnum, graphs.numberOf(node.reply.memory));
       sumUp(`=${result}`);
       return result;
     } finally {

@@ -1,5 +1,5 @@
 // Puts a solution through the models, in the explorer's thread.
-import { inThread, type ThreadOptions } from "../../explore/thread.ts";
+import { type AskOptions, ExplorerThread } from "../../explore/thread.ts";
 import type { Facts } from "../compile/program.ts";
 import type { Observation } from "../result.ts";
 import type { Prepared } from "../set-up/prepare.ts";
@@ -23,10 +23,17 @@ export interface ModelsAnswer {
   readonly control?: string | null;
 }
 
+export type ModelsThread = ExplorerThread<ModelsRequest, ModelsAnswer>;
+
+export function modelsThread(): ModelsThread {
+  return new ExplorerThread(new URL("./worker.ts", import.meta.url));
+}
+
 export function exploreModels(
+  thread: ModelsThread,
   prepared: Prepared,
   isQuick: boolean,
-  options: ThreadOptions,
+  options: AskOptions,
 ): Promise<ModelsAnswer> {
   const { full, small, layers, measured } = prepared;
   const { program, setUp } = small ?? full;
@@ -38,5 +45,5 @@ export function exploreModels(
     sleeps: measured.sleeps,
     isQuick,
   };
-  return inThread(new URL("./worker.ts", import.meta.url), request, options);
+  return thread.ask(request, options);
 }

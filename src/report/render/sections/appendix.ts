@@ -1,6 +1,6 @@
 import type { BackendName } from "../../../api.d.ts";
 import type { Results } from "../../results.ts";
-import { type Block, fence, list, table, text } from "../markdown.ts";
+import { type Block, fence, list, table, text } from "../blocks/markdown.ts";
 import { HEADINGS } from "./headings.ts";
 
 const HOW_IT_RUNS: Record<BackendName, string> = {

@@ -2,8 +2,8 @@ import { plural } from "../../../base/text.ts";
 import type { ModelResult } from "../../../explore/result.ts";
 import type { Break, Results, Run } from "../../results.ts";
 import { isCaught, isExcused, passed, showedBreak } from "../../verdict.ts";
-import { type Block, code, fence, link, table, text } from "../markdown.ts";
-import { traceBlock } from "../trace.ts";
+import { type Block, code, fence, link, table, text } from "../blocks/markdown.ts";
+import { traceBlock } from "../blocks/trace.ts";
 import { HEADINGS } from "./headings.ts";
 import { BACKEND_TITLES, sharedMark, transcript } from "./runs.ts";
 
@@ -65,11 +65,20 @@ function breakSection(broken: Break): Block[] {
 }
 
 /** The explorer's trace and its conclusion. */
-export function story({ model, fault, trace, message, schedule, file, line, rule }: ModelResult): Block[] {
+export function story({
+  model,
+  fault,
+  trace,
+  message,
+  schedule,
+  file,
+  line,
+  rule,
+}: ModelResult): Block[] {
   if (!trace) return [`The explorer found no violation in model ${code(model)}.`];
   const replay = `bun run explore ${model}${fault ? ` --break ${fault}` : ""} --replay ${schedule}`;
   const conclusion = `${file ? `${file}:${line}: ` : ""}${message ?? ""}${rule ? ` Rule: ${rule}` : ""}`;
- return [traceBlock(trace), `${text(conclusion)} Replay: ${code(replay)}`];
+  return [traceBlock(trace), `${text(conclusion)} Replay: ${code(replay)}`];
 }
 
 function headingOf({ name }: Break): string {

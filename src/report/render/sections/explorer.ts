@@ -1,6 +1,6 @@
 import { figure } from "../../../base/text.ts";
 import type { Results } from "../../results.ts";
-import { type Block, list, table, text } from "../markdown.ts";
+import { type Block, list, table, text } from "../blocks/markdown.ts";
 import { story } from "./breaks.ts";
 import { HEADINGS } from "./headings.ts";
 

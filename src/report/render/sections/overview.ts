@@ -13,7 +13,7 @@ import {
   problems,
   summary,
 } from "../../verdict.ts";
-import { type Block, link, list, table, text } from "../markdown.ts";
+import { type Block, link, list, table, text } from "../blocks/markdown.ts";
 import { HEADINGS } from "./headings.ts";
 import { SHARED } from "./runs.ts";
 
@@ -54,17 +54,33 @@ function requirements(results: Results): string[][] {
   const problemRows = headings.map((heading, n) => {
     const own = shown.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
     const items = own.map(({ name, result }) => item(result, REQUIREMENTS[name].text));
-    const evidence = [runsPassed([...new Set(own.flatMap(({ runs }) => runs))]), modelsVerified(own.flatMap(({ models }) => models))];
-    return [link(`${n + 1}`, heading), [...items, ...further[n]].join(" "), evidence.filter(Boolean).join(", ")];
+    const evidence = [
+      runsPassed([...new Set(own.flatMap(({ runs }) => runs))]),
+      modelsVerified(own.flatMap(({ models }) => models)),
+    ];
+    return [
+      link(`${n + 1}`, heading),
+      [...items, ...further[n]].join(" "),
+      evidence.filter(Boolean).join(", "),
+    ];
   });
 
   const onProcesses = correctRuns(results).filter((run) => run.backend === "processes");
-  const [caught, misfits] = [breaks.filter(isCaught).length, breaks.filter(({ misfit }) => misfit).length];
+  const [caught, misfits] = [
+    breaks.filter(isCaught).length,
+    breaks.filter(({ misfit }) => misfit).length,
+  ];
   const sharesBySignals = onProcesses.every(passed) ? "pass" : "fail";
   const overall = [
-    item(backends.includes("processes") ? sharesBySignals : "unchecked", "Processes share an mmap region and wake by SIGUSR1"),
+    item(
+      backends.includes("processes") ? sharesBySignals : "unchecked",
+      "Processes share an mmap region and wake by SIGUSR1",
+    ),
     item(caught > 0 ? "pass" : "fail", "Failure is shown when the code is broken"),
-    item(listings.length > 0 ? "pass" : "fail", `The ${link("code", HEADINGS.source)} is handed in`),
+    item(
+      listings.length > 0 ? "pass" : "fail",
+      `The ${link("code", HEADINGS.source)} is handed in`,
+    ),
   ];
   const evidence = [
     `${caught} of ${link(plural(breaks.length, "break"), HEADINGS.breaks)} caught${misfits ? ` (${misfits} not applicable)` : ""}`,
@@ -82,7 +98,8 @@ function lostUpdates(breaks: readonly Break[]): string {
   const noLock = breaks.find(({ name }) => name === "no-lock");
   const sentence = `Without it, ${noLock ? link("updates are lost", "Break: no-lock") : "updates are lost"}`;
   if (noLock && isCaught(noLock)) return item("pass", sentence);
-  if (noLock && isExcused(noLock)) return item("unchecked", `${sentence} (not reproduced on 1 core)`);
+  if (noLock && isExcused(noLock))
+    return item("unchecked", `${sentence} (not reproduced on 1 core)`);
   return item("fail", `${sentence} (${noLock?.misfit ? "not applicable" : "not reproduced"})`);
 }
 
@@ -90,16 +107,23 @@ function strength(acid: readonly Run[]): string {
   const strong = acid.filter(isStrong);
   if (strong.length === 0) return item("unchecked", "The buffer fills and empties many times");
   const swings = strong.map(({ result }) => Math.min(result?.fills ?? 0, result?.drains ?? 0));
-  return item("pass", `The buffer fills and empties ${figure(Math.min(...swings))} times or more in ${plural(strong.length, "run")}`);
+  return item(
+    "pass",
+    `The buffer fills and empties ${figure(Math.min(...swings))} times or more in ${plural(strong.length, "run")}`,
+  );
 }
 
 function runsPassed(runs: readonly Run[]): string {
-  return runs.length > 0 ? `${runs.filter(passed).length} of ${plural(runs.length, "run")} passed` : "";
+  return runs.length > 0
+    ? `${runs.filter(passed).length} of ${plural(runs.length, "run")} passed`
+    : "";
 }
 
 function modelsVerified(models: readonly ModelResult[]): string {
   const verified = models.filter(({ verdict }) => verdict === "verified").length;
-  return models.length > 0 ? `${verified} of ${link(plural(models.length, "model"), HEADINGS.explorer)} verified` : "";
+  return models.length > 0
+    ? `${verified} of ${link(plural(models.length, "model"), HEADINGS.explorer)} verified`
+    : "";
 }
 
 function conditions(results: Results): string {
@@ -115,8 +139,10 @@ function conditions(results: Results): string {
           `A run marked ${SHARED} shared the machine with others, though not its CPUs; those under Speed ran alone.`,
         ]
       : []),
-    ...(namesChecks(results) ? [] : ["These results have no check of the assignment's other requirements."]),
-...(quick ? ["This is a quick report, with fewer and shorter runs."] : []),
+    ...(namesChecks(results)
+      ? []
+      : ["These results have no check of the assignment's other requirements."]),
+    ...(quick ? ["This is a quick report, with fewer and shorter runs."] : []),
     ...unavailable.map(
       ({ backend, reason }) => `The ${backend} back end did not run: ${text(reason)}.`,
     ),

@@ -3,9 +3,9 @@
 import { figure, plural } from "../../../base/text.ts";
 import type { ScenarioResult } from "../../../scenarios/result.ts";
 import type { Results } from "../../results.ts";
-import { designOf } from "../design.ts";
-import { lostUpdatesFigure, occupancyFigure } from "../figures.ts";
-import type { Block } from "../markdown.ts";
+import type { Block } from "../blocks/markdown.ts";
+import { designOf } from "./design.ts";
+import { lostUpdatesFigure, occupancyFigure } from "./figures.ts";
 import { HEADINGS } from "./headings.ts";
 import { type Columns, passedIn, runsTable, sampleLog } from "./runs.ts";
 

@@ -4,7 +4,7 @@ import { figure } from "../../../base/text.ts";
 import type { ScenarioResult } from "../../../scenarios/result.ts";
 import type { Run } from "../../results.ts";
 import { passed } from "../../verdict.ts";
-import { fence, table, text } from "../markdown.ts";
+import { fence, table, text } from "../blocks/markdown.ts";
 
 export const BACKEND_TITLES: Record<BackendName, string> = {
   workers: "Workers",

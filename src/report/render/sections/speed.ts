@@ -1,8 +1,8 @@
 import { figure } from "../../../base/text.ts";
 import type { Results } from "../../results.ts";
 import { passed } from "../../verdict.ts";
-import { throughputFigure } from "../figures.ts";
-import { type Block, table, text } from "../markdown.ts";
+import { type Block, table, text } from "../blocks/markdown.ts";
+import { throughputFigure } from "./figures.ts";
 import { HEADINGS } from "./headings.ts";
 import { millionsPerSecond, runsTable, sampleLog } from "./runs.ts";
 

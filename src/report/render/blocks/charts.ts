@@ -1,6 +1,6 @@
 import { scaleBand, scaleLinear, scaleLog } from "d3-scale";
 import { line } from "d3-shape";
-import { figure } from "../../base/text.ts";
+import { figure } from "../../../base/text.ts";
 
 const [WIDTH, HEIGHT] = [680, 250];
 const PLOT = { left: 64, right: 515, top: 16, bottom: 204 };

@@ -1,6 +1,6 @@
 // The report's account of a primitive is what its author wrote at the top of its file.
-import type { Results } from "../results.ts";
-import { type Block, text } from "./markdown.ts";
+import type { Results } from "../../results.ts";
+import { type Block, text } from "../blocks/markdown.ts";
 
 const ITEM = /^(\d+[.)]|[-*])\s+/;
 

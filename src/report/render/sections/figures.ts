@@ -1,10 +1,10 @@
 // The report's three charts. Each is left out if the runs that feed it gave nothing.
-import { figure, plural } from "../../base/text.ts";
-import type { Results, Run } from "../results.ts";
-import { passed } from "../verdict.ts";
-import { barChart, lineChart, type Point, textChart } from "./charts.ts";
-import { type Figure, fence } from "./markdown.ts";
-import { BACKEND_TITLES, millionsPerSecond } from "./sections/runs.ts";
+import { figure, plural } from "../../../base/text.ts";
+import type { Results, Run } from "../../results.ts";
+import { passed } from "../../verdict.ts";
+import { barChart, lineChart, type Point, textChart } from "../blocks/charts.ts";
+import { type Figure, fence } from "../blocks/markdown.ts";
+import { BACKEND_TITLES, millionsPerSecond } from "./runs.ts";
 
 export function lostUpdatesFigure({ correct, breaks, backends }: Results): Figure[] {
   const unlocked = breaks.find(({ name }) => name === "no-lock")?.runs ?? [];

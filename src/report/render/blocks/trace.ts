@@ -1,4 +1,4 @@
-import { type Trace, traceTable } from "../../explore/trace/table.ts";
+import { type Trace, traceTable } from "../../../explore/trace/table.ts";
 import { table, text } from "./markdown.ts";
 
 export function traceBlock(trace: Trace): string {

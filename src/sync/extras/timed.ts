@@ -1,10 +1,10 @@
 // The operations that can give up. Each does so only at its first P, before it has touched
 // anything else, so giving up loses neither a word nor a permit.
-import { checkWord, show } from "../machine/check.ts";
-import type { Fifo } from "./fifo.ts";
+import { checkWord, show } from "../../machine/check.ts";
+import type { Fifo } from "../fifo.ts";
+import { type Sem, semInc } from "../sem.ts";
+import { capacityOf, checkCounted, put, take } from "./contract.ts";
 import { semWaitMany } from "./many.ts";
-import { type Counted, capacityOf, isCounted, put, take } from "./ring.ts";
-import { type Sem, semInc } from "./sem.ts";
 
 /** P with a time limit: 1 if it took a permit, 0 if the time ran out. */
 export function semTimedWait(s: Sem, milliseconds: number): 0 | 1 {
@@ -41,9 +41,4 @@ export function fifoTryWr(f: Fifo, word: bigint): 0 | 1 {
 
 export function fifoTryRd(f: Fifo): bigint | null {
   return fifoTimedRd(f, 0);
-}
-
-function checkCounted(f: object): asserts f is Counted {
-  if (isCounted(f)) return;
-  throw new Error("Try and Timed need room, words, put, take and capacityOf from fifo.ts");
 }

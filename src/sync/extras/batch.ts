@@ -1,11 +1,11 @@
 // Many words at a time: one P, one copy under the mutex and one V move a whole run of slots.
 // The invariants are those of fifo.ts, so batches and single words mix freely. A FIFO of another
 // design gets its words one by one.
-import { show } from "../machine/check.ts";
-import { type Fifo, fifoRd, fifoWr } from "./fifo.ts";
+import { show } from "../../machine/check.ts";
+import { type Fifo, fifoRd, fifoWr } from "../fifo.ts";
+import { semInc, semStats, semTry } from "../sem.ts";
+import { capacityOf, isRing, type RingFifo } from "./contract.ts";
 import { semIncMany, semWaitMany } from "./many.ts";
-import { capacityOf, isRing, type Ring } from "./ring.ts";
-import { semInc, semStats, semTry } from "./sem.ts";
 
 /** Writes all of `words`, in order. Other writers' words may fall between them. */
 export function fifoWrMany(f: Fifo, words: BigUint64Array): void {
@@ -23,7 +23,7 @@ export function fifoRdMany(f: Fifo, into: BigUint64Array): number {
   return 1;
 }
 
-function writeRuns(f: Ring, words: BigUint64Array): void {
+function writeRuns(f: RingFifo, words: BigUint64Array): void {
   const capacity = capacityOf(f);
   const { machine } = f;
   // The launching thread cannot wait for room: refuse now, not with half the words written.
@@ -44,7 +44,7 @@ function writeRuns(f: Ring, words: BigUint64Array): void {
   }
 }
 
-function readRun(f: Ring, into: BigUint64Array): number {
+function readRun(f: RingFifo, into: BigUint64Array): number {
   const capacity = capacityOf(f);
   const { machine } = f;
   const count = semWaitMany(f.words, into.length);
