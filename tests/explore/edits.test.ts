@@ -2,6 +2,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { Explorer } from "../../src/explore/explore.ts";
 import { parseSchedule } from "../../src/explore/trace/schedule.ts";
+import { some } from "../support/commands.ts";
 import { edit, oneLockSem } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
@@ -19,7 +20,7 @@ const ENDLESS = [
 ].map(([bug, code, sentence]) => [bug, "sem-handoff", [[SUSPEND, `${code}\n`]], sentence]);
 
 test.concurrent.each([
-  ...ENDLESS,
+  ...some(ENDLESS.toReversed(), 2),
   [
     "a sleep with the lock held",
     "sem-handoff",
@@ -87,7 +88,7 @@ test.concurrent.each([
     [["count > 0 ? 1 : 0", "count > 0 ? 0 : 1"]],
     "try-inverted",
     "semTry returns 0 when it takes a permit.",
-    "count",
+    "return count",
   ],
   [
     "sem-try-alone",

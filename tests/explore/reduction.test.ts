@@ -4,6 +4,7 @@ import { Explorer } from "../../src/explore/explore.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
 import { patch } from "../../src/faults/patch.ts";
 import { readSourceFile } from "../../src/faults/sources.ts";
+import { some } from "../support/commands.ts";
 import { mutants, searchOf } from "../support/mutants.ts";
 import { fittingFaults } from "../support/sources.ts";
 
@@ -20,7 +21,7 @@ async function bothWays(file, model) {
   return [reduced, full];
 }
 
-test.concurrent.each(["sem-mutex", "sem-timeout", "fifo-2w1r"])(
+test.concurrent.each(some(["sem-mutex", "sem-timeout", "fifo-2w1r"]))(
   "strides verify %s in fewer states",
   async (model) => {
     const [reduced, full] = await bothWays(intact, model);
@@ -29,13 +30,16 @@ test.concurrent.each(["sem-mutex", "sem-timeout", "fifo-2w1r"])(
   },
 );
 
-test.concurrent.each(fittingFaults)("strides tell %s just as single steps do", async (fault) => {
-  const [reduced, full] = await bothWays(broken(fault), FAULTS[fault].model);
-  expect(reduced).toMatchObject({ verdict: "violation", trace: full.trace });
-});
+test.concurrent.each(some(fittingFaults))(
+  "strides tell %s just as single steps do",
+  async (fault) => {
+    const [reduced, full] = await bothWays(broken(fault), FAULTS[fault].model);
+    expect(reduced).toMatchObject({ verdict: "violation", trace: full.trace });
+  },
+);
 
 const sample = fc.sample(fc.constantFrom(...mutants()), { seed: 12, numRuns: 12 });
-test.concurrent.each(sample)("strides and single steps agree on $name", async (mutant) => {
+test.concurrent.each(some(sample))("strides and single steps agree on $name", async (mutant) => {
   await bothWays(mutant, /fifo|batch/.test(mutant.path) ? "fifo-wrap" : "sem-consumers");
 });
 
@@ -50,16 +54,18 @@ async function compare(model, file) {
 }
 
 test.concurrent.each(
-  [
-    ["lock", "no-lock"],
-    ["lock", "split-tas"],
-    ["waiters", "sem-no-lock"],
-    ["handoff", "lost-wakeup"],
-    ["handoff", "late-enlist"],
-    ["sleepers", "one-wait-slot"],
-    ["writers", "fifo-no-mutex"],
-    ["fifo", "lock-order"],
-  ].filter(([, fault]) => fittingFaults.includes(fault)),
+  some(
+    [
+      ["lock", "no-lock"],
+      ["lock", "split-tas"],
+      ["waiters", "sem-no-lock"],
+      ["handoff", "lost-wakeup"],
+      ["handoff", "late-enlist"],
+      ["sleepers", "one-wait-slot"],
+      ["writers", "fifo-no-mutex"],
+      ["fifo", "lock-order"],
+    ].filter(([, fault]) => fittingFaults.includes(fault)),
+  ),
 )("merging histories hides nothing: %s, correct and with %s", async (model, fault) => {
   const [correct, faulty] = await Promise.all(
     [intact, broken(fault)].map((file) => compare(model, file)),

@@ -7,19 +7,25 @@ import { fittingFaults } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
+// Those that can share the machine come together.
+const inOrder = fittingFaults.toSorted((a, b) => FAULTS[a].needsTwoCores - FAULTS[b].needsTwoCores);
+
 describe.each(backends)("on %s", (backend) => {
-  for (const fault of fittingFaults) {
-    const { expected, needsTwoCores, addsYield } = FAULTS[fault];
+  for (const fault of inOrder) {
+    const { expected, needsTwoCores, addsYield, scenario } = FAULTS[fault];
     const line = `scenario --break ${fault} --backend ${backend}`;
 
-    test.skipIf(needsTwoCores && availableParallelism() < 2)(`${fault} is caught`, async () => {
-      const result = await semlabJson(`${line} --timeout 0.2`);
+    // A race that needs two cores gets both to itself, and a run that is long enough to be on both.
+    const alone = test.skipIf(availableParallelism() < 2);
+    const length = scenario === "counter" ? " --items 3e6" : "";
+    (needsTwoCores ? alone : test.concurrent)(`${fault} is caught`, async () => {
+      const result = await semlabJson(`${line} --timeout 0.2${length}`);
       expect(result).toMatchObject({ exitCode: 1, verdict: "fail", fault, backend });
       expect(expected).toContain(result.symptom);
     });
 
     if (!addsYield) continue;
-    test(`the yield of ${fault} alone does no harm`, async () => {
+    test.concurrent(`the yield of ${fault} alone does no harm`, async () => {
       const result = await semlabJson(`${line} --control --items 10000`);
       expect(result).toMatchObject({ exitCode: 0, verdict: "pass", control: true });
     });

@@ -2,13 +2,13 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
-import { descendantsOf, isAlive, root, scratchFolder, semlab } from "../support/commands.ts";
+import { descendantsOf, isAlive, root, scratchFolder, semlab, some } from "../support/commands.ts";
 import { backends, hasProcesses, until } from "../support/processors.ts";
 
 setDefaultTimeout(60_000);
 
 const ENDLESS = "scenario fifo-single --items 2e9 --backend processes";
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGKILL"];
+const SIGNALS = some(["SIGKILL", "SIGINT", "SIGTERM"]);
 
 /** Signals the command once it has that many descendants, and waits until none is left. */
 async function interrupt(command, signal, descendants) {
@@ -39,7 +39,7 @@ describe.if(hasProcesses)("no process outlives", () => {
   test.each(SIGNALS)("report after %s, and the previous report stands", async (signal) => {
     using out = scratchFolder();
     writeFileSync(join(out.path, "report.md"), "previous");
-    const command = semlab(["report", "--backend", "processes", "--out", out.path]);
+    const command = semlab(["report", "--quick", "--backend", "processes", "--out", out.path]);
     expect(await interrupt(command, signal, 3)).toBe(true);
     expect(readFileSync(join(out.path, "report.md"), "utf8")).toBe("previous");
     expect(readdirSync(out.path, { recursive: true }).sort()).toEqual(["logs", "report.md"]);
@@ -64,7 +64,7 @@ describe.if(hasProcesses)("no process outlives", () => {
   });
 });
 
-test.concurrent.if(hasProcesses).each(backends)(
+test.concurrent.if(hasProcesses).each(some(backends.toReversed()))(
   "a run on %s that is stopped and resumed is no hang",
   async (backend) => {
     const command = semlab(`scenario fifo-single --timeout 0.5 --backend ${backend}`);

@@ -1,6 +1,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { resolveSizes } from "../../src/scenarios/catalog.ts";
 import { runScenario } from "../../src/scenarios/run.ts";
+import { some } from "../support/commands.ts";
 import { backends } from "../support/processors.ts";
 
 setDefaultTimeout(60_000);
@@ -53,7 +54,7 @@ describe.each(backends)("on %s", (backend) => {
     expect(Math.min(result.fills, result.drains)).toBeGreaterThanOrEqual(100);
   });
 
-  test("the default acid test is strong", async () => {
+  test.if(some(backends).includes(backend))("the default acid test is strong", async () => {
     const result = await scenario(backend, "fifo-acid", {});
     expect(result).toMatchObject({
       verdict: "pass",

@@ -8,6 +8,9 @@ export const root = join(import.meta.dir, "../..");
 /** For the title of a slow test, which runs only where it is asked for, as CI does. */
 export const slow = process.env.SLOW_TESTS ? "" : " (skipped: set SLOW_TESTS=1)";
 
+/** Of cases that are alike, plain `bun test` takes only the first few. */
+export const some = (cases, few = 1) => (slow ? cases.slice(0, few) : cases);
+
 /** Starts `semlab` with these words; a single string is split at its spaces. */
 export function semlab(words, options = {}) {
   const args = typeof words === "string" ? words.split(" ") : words;

@@ -10,6 +10,7 @@ import {
   semTry,
   semWait,
 } from "../../src/index.ts";
+import { some } from "../support/commands.ts";
 import { backends, regionOn, run, until, untilWaiting } from "../support/processors.ts";
 
 setDefaultTimeout(60_000);
@@ -61,18 +62,22 @@ test.each([-1, Number.NaN, "5", undefined])("a time limit of %p is refused", (ms
 });
 
 describe.each(backends)("on %s", (backend) => {
-  test("semInc wakes every sleeper of a full wait list, and only one gets the permit", async () => {
-    using region = regionOn(backend);
-    const s = semOf(0, region);
-    const done = run(region, N_PROC, "wait");
-    await until(() => semStats(s).sleeps === N_PROC);
-    semInc(s);
-    await until(() => semStats(s).sleeps >= 2 * N_PROC - 1);
-    expect(semStats(s)).toEqual({ count: 0, sleeps: 2 * N_PROC - 1, wakeups: N_PROC });
-    for (let n = 1; n < N_PROC; n++) semInc(s);
-    await done;
-    expect(semStats(s).count).toBe(0);
-  });
+  // Starting 64 processors takes seconds.
+  test.if(some(backends).includes(backend))(
+    "semInc wakes every sleeper of a full wait list, and only one gets the permit",
+    async () => {
+      using region = regionOn(backend);
+      const s = semOf(0, region);
+      const done = run(region, N_PROC, "wait");
+      await until(() => semStats(s).sleeps === N_PROC);
+      semInc(s);
+      await until(() => semStats(s).sleeps >= 2 * N_PROC - 1);
+      expect(semStats(s)).toEqual({ count: 0, sleeps: 2 * N_PROC - 1, wakeups: N_PROC });
+      for (let n = 1; n < N_PROC; n++) semInc(s);
+      await done;
+      expect(semStats(s).count).toBe(0);
+    },
+  );
 
   test("a sleeper stays asleep, and a stray wake-up gives it no permit", async () => {
     using region = regionOn(backend);

@@ -28,7 +28,7 @@ test("without a compiler, or off Linux, it says what it needs", async () => {
 });
 
 describe.skipIf(skipped)(`verify${skipped}`, () => {
-  test("marks a class, keeps text as text, and leaves nothing", async () => {
+  test.concurrent("marks a class, keeps text as text, and leaves nothing", async () => {
     using scratch = scratchFolder();
     const [temporary, out, exported] = ["tmp", "out", "export"].map((name) =>
       join(scratch.path, name),
@@ -87,7 +87,7 @@ describe.skipIf(skipped)(`verify${skipped}`, () => {
     expect(readdirSync(paths[1]).length).toBe(4);
   });
 
-  test("--strict fails a departure and a missing part, and passes the textbook", async () => {
+  test.concurrent("--strict fails a departure and a missing part, and passes the textbook", async () => {
     const wakesOne = edited(SEMAPHORE, [
       "sem.c",
       "s->sleeper[n] = 0;",
@@ -104,6 +104,36 @@ describe.skipIf(skipped)(`verify${skipped}`, () => {
     expect(new Set(results[0].checks.map(({ result }) => result))).toEqual(new Set(["pass"]));
   });
 
+  test.skipIf(slow)(
+    `after Ctrl-C it tells what was finished, and leaves no process and no file${slow}`,
+    async () => {
+      using scratch = scratchFolder();
+      const [temporary, out] = ["tmp", "out"].map((name) => join(scratch.path, name));
+      mkdirSync(temporary);
+      const paths = [{}, SEM].map((files, n) => writeFolder(join(scratch.path, `${n}`), files));
+      const command = semlab(["verify", ...paths, "--out", out], { env: { TMPDIR: temporary } });
+      let [progress, family] = ["", []];
+      command.stderr.on("data", (chunk) => {
+        progress += chunk;
+      });
+      while (!progress.includes("acid test") || family.length < 5) {
+        await Bun.sleep(20);
+        family = descendantsOf(command.pid);
+      }
+      command.kill("SIGINT");
+      const { exitCode, stdout } = await command;
+      expect(exitCode).toBe(130);
+      expect(stdout).toContain("1 solution: 0 passed, 0 failed, 1 inconclusive.");
+      expect(readFileSync(join(out, "verify.md"), "utf8")).toContain(
+        "Stopped with 1 solution not finished",
+      );
+      while (family.some(isAlive)) await Bun.sleep(10);
+      expect(readdirSync(temporary)).toEqual([]);
+    },
+  );
+});
+
+describe.skipIf(skipped || slow)(`verify${skipped || slow}`, () => {
   test("a failure that comes of a wrong rule in the simulation is inconclusive", async () => {
     using scratch = scratchFolder();
     // With this runtime, the simulation believes that blocking a signal does nothing.
@@ -135,33 +165,6 @@ describe.skipIf(skipped)(`verify${skipped}`, () => {
     expect(exitCode).toBe(3);
   });
 
-  test("after Ctrl-C it tells what was finished, and leaves no process and no file", async () => {
-    using scratch = scratchFolder();
-    const [temporary, out] = ["tmp", "out"].map((name) => join(scratch.path, name));
-    mkdirSync(temporary);
-    const paths = [{}, SEM].map((files, n) => writeFolder(join(scratch.path, `${n}`), files));
-    const command = semlab(["verify", ...paths, "--out", out], { env: { TMPDIR: temporary } });
-    let [progress, family] = ["", []];
-    command.stderr.on("data", (chunk) => {
-      progress += chunk;
-    });
-    while (!progress.includes("acid test") || family.length < 5) {
-      await Bun.sleep(20);
-      family = descendantsOf(command.pid);
-    }
-    command.kill("SIGINT");
-    const { exitCode, stdout } = await command;
-    expect(exitCode).toBe(130);
-    expect(stdout).toContain("1 solution: 0 passed, 0 failed, 1 inconclusive.");
-    expect(readFileSync(join(out, "verify.md"), "utf8")).toContain(
-      "Stopped with 1 solution not finished",
-    );
-    while (family.some(isAlive)) await Bun.sleep(10);
-    expect(readdirSync(temporary)).toEqual([]);
-  });
-});
-
-describe.skipIf(skipped || slow)(`verify${skipped || slow}`, () => {
   test("is inconclusive where it cannot tell, and gives the cause", async () => {
     const byMain = changed(inInc("if (!ready) exit(1);"), {
       "sem.h": [["extern int", "extern int ready,"]],

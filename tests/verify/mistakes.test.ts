@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { MISTAKES } from "../../src/explore/rules/mistakes.ts";
+import { slow } from "../support/commands.ts";
 import {
   blamed,
   CONDVAR,
@@ -399,15 +400,19 @@ const MADE = [
   ],
 ];
 
+// Plain `bun test` takes one of each of the commonest kinds.
+const COMMONEST = ["not-masked", "test-join-apart", "no-second-look", "try-inverted", "lock-kept"];
+const TRIED = slow ? COMMONEST.map((kind) => MADE.find((row) => row[1] === kind)) : MADE;
+
 describe.skipIf(skipped)(
   `the first sentence names the mistake, and the line is the one to change${skipped}`,
   () => {
     let results = [];
     beforeAll(async () => {
-      results = await verifyAll(MADE.map(([, , files]) => files));
+      results = await verifyAll(TRIED.map(([, , files]) => files));
     }, 300_000);
 
-    test.each(MADE.map((row, n) => [...row, n]))("%s", (_, kind, files, cause, code, n) => {
+    test.each(TRIED.map((row, n) => [...row, n]))("%s", (_, kind, files, cause, code, n) => {
       const {
         verdict,
         findings: [first],

@@ -127,8 +127,8 @@ const OWN_MEANS: Record<string, string> = {
 
 /** The same call of a FIFO's, which may lock and sleep only inside an operation of a semaphore. */
 export function onSemaphoresAlone(structs: Structs, harness: Harness, inner: Call): Call {
-  return harness.observed(inner, (kind) => {
-    if (!OWN_MEANS[kind] || structs.isInside("sem")) return;
+  return harness.observed(inner, (kind, isNew) => {
+    if (!isNew || !OWN_MEANS[kind] || structs.isInside("sem")) return;
     const message = `${inner.name} ${OWN_MEANS[kind]} by itself, and not through a semaphore.`;
     throw new Violation(message, "fifo-not-on-semaphores", structs.site());
   });

@@ -1,7 +1,7 @@
 // What a model has besides the code under test: shared integers, and calls that watch or disturb it.
 import { plural } from "../../base/text.ts";
 import { type Call, call } from "./model.ts";
-import type { Address, SimMachine } from "./sim-machine.ts";
+import type { Address, Observer, SimMachine } from "./sim-machine.ts";
 import { PENDING, type Step } from "./step.ts";
 import { type Feature, type Label, Violation } from "./subject.ts";
 
@@ -66,7 +66,7 @@ export class Harness {
   }
 
   /** The same call, with `look` called before each of its steps. */
-  observed(observed: Call, look: (kind: Step["kind"]) => void): Call {
+  observed(observed: Call, look: Observer): Call {
     return { ...observed, run: () => this.machine.observing(look, observed.run) };
   }
 

@@ -44,7 +44,7 @@ export function rerun(
   };
   let ended: Continuation;
   try {
-    ended = { kind: "return", value: machine.runAs(procnum, take, call.run) };
+    ended = { kind: "return", value: machine.runAs(procnum, take, call.run, history.length) };
   } catch (error) {
     if (stopped) return stopped;
     if (error instanceof Undecided) throw error;

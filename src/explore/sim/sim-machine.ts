@@ -9,6 +9,9 @@ export const pulse: Int32Array = new Int32Array(new SharedArrayBuffer(4));
 
 const MOST_IDLE_CALLS = 10_000;
 
+/** `isNew` is false for a step that an earlier run has shown to the observer already. */
+export type Observer = (kind: Step["kind"], isNew: boolean) => void;
+
 /** Where a cell is: a byte offset in the region, or -1 - n for the signal cell of processor n. */
 export type Address = number;
 
@@ -26,7 +29,8 @@ export class SimMachine implements Machine {
   /** See `summaries`. */
   resume: (() => unknown) | undefined;
   stepsSinceResume = 0;
-  private observer: ((kind: Step["kind"]) => void) | undefined;
+  private observer: Observer | undefined;
+  private stepsKnown = 0;
   private readonly cells = new Map<Address, number>();
   /** All that the running call has learnt, and whether a subject has summed any of it up. */
   private readonly learnt: (Value | string)[] = [];
@@ -34,8 +38,9 @@ export class SimMachine implements Machine {
   private idleCalls = 0;
   private take: (step: Step) => Value = () => 0;
 
-  /** Runs `code` as processor `procnum`. */
-  runAs<T>(procnum: number, take: (step: Step) => Value, code: () => T): T {
+  /** Runs `code` as processor `procnum`. Its first `known` steps have been taken in an earlier run. */
+  runAs<T>(procnum: number, take: (step: Step) => Value, code: () => T, known = 0): T {
+    this.stepsKnown = known;
     this.procnum = procnum;
     this.take = take;
     this.idleCalls = this.learnt.length = 0;
@@ -56,7 +61,7 @@ export class SimMachine implements Machine {
       this.cells.set(address, cell);
     }
     this.idleCalls = 0;
-    this.observer?.(kind);
+    this.observer?.(kind, this.stepsKnown-- <= 0);
     const result = this.take({ kind, cell, value, keep });
     this.learnt.push(result);
     this.stepsSinceResume++;
@@ -64,7 +69,7 @@ export class SimMachine implements Machine {
   }
 
   /** Runs `code`, and calls `look` before each of its steps. */
-  observing<T>(look: (kind: Step["kind"]) => void, code: () => T): T {
+  observing<T>(look: Observer, code: () => T): T {
     this.observer = look;
     try {
       return code();

@@ -48,7 +48,7 @@ function* causesOfFailure(run: RunFacts, { kind, site }: Failure): Generator<Cau
   // The symptom says it all.
   if (kind in MISTAKES) {
     let blamed = site ?? (played.failed && world.siteOf(played.failed));
-    if (kind === "try-not-one" && last) blamed = run.siteOf(last);
+    if (kind === "try-not-one" && last) blamed = run.exitOf(last);
     if (kind === "wakes-not-all") blamed = wakingSite(run);
     if (kind === "signals-changed") blamed = maskingSite(run);
     yield { kind: kind as MistakeKind, sentence: "", site: blamed };

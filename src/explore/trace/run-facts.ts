@@ -1,5 +1,5 @@
 // Questions about the run of a trace, which the diagnoses ask.
-import { loopAround } from "../../base/code.ts";
+import { codeOf, loopAround } from "../../base/code.ts";
 import type { MistakeKind } from "../rules/mistakes.ts";
 import type { Place } from "../sim/places.ts";
 import type { Operation, Site } from "../sim/subject.ts";
@@ -108,6 +108,16 @@ export class RunFacts {
 
   homeOf({ from }: Event): Site | undefined {
     return this.world.structs.home(this.nameAt(from));
+  }
+
+  /** The line by which a call returned. Our own code takes no step there, so the next `return` is given. */
+  exitOf(last: Event): Site | undefined {
+    const { structs } = this.world;
+    const [outermost] = this.framesOf(last.from);
+    if (!outermost) return this.siteOf(last);
+    const lines = codeOf(structs.textOf(outermost.file)).split("\n");
+    const at = lines.findIndex((line, n) => n + 1 >= outermost.line && /\breturn\b|^\}/.test(line));
+    return /\breturn\b/.test(lines[at] ?? "") ? structs.siteOf(outermost.file, at + 1) : outermost;
   }
 
   siteOf({ from }: Event): Site | undefined {

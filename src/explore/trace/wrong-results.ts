@@ -129,7 +129,7 @@ export function tryIsWrong(run: RunFacts): Cause | undefined {
     return {
       kind: "try-inverted",
       sentence: `${name} returns 0 when it takes a permit.`,
-      site: run.siteOf(last),
+      site: run.exitOf(last),
     };
   if (!result)
     return {
@@ -147,7 +147,7 @@ export function tryIsWrong(run: RunFacts): Cause | undefined {
     return {
       kind: "try-inverted",
       sentence: `${name} returns ${result} when there is no permit.`,
-      site: run.siteOf(last),
+      site: run.exitOf(last),
     };
   return {
     kind: "wrong-count",
