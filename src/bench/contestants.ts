@@ -14,6 +14,8 @@ export const BATCH = 256;
 
 export interface Contestant {
   readonly name: string;
+  /** `semlab` is ours. A `yardstick` has one writer, and is also held against our batches from 63. */
+  readonly kind?: "semlab" | "yardstick";
   /** [writers, batch, millions of words in all]: a second's work or a few. */
   readonly loads: readonly (readonly [number, number, number])[];
   /** Makes it ready to run, or returns why it cannot. */
@@ -51,6 +53,7 @@ export const CONTESTANTS: readonly Contestant[] = [
 function semlab(backend: BackendName): Contestant {
   return {
     name: `semlab ${backend}`,
+    kind: "semlab",
     loads: [
       [1, 1, 8],
       [8, 1, 8],
@@ -72,6 +75,7 @@ function semlab(backend: BackendName): Contestant {
 function ringbuf(name: string, asHalves: boolean): Contestant {
   return {
     name,
+    kind: "yardstick",
     loads: [
       [1, 1, 4],
       [1, BATCH, 50],

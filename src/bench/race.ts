@@ -56,7 +56,7 @@ export async function race(
           laps.push(await contestant.lap(load, AbortSignal.timeout(LAP_LIMIT_MS), scratch));
         } catch (cause) {
           const [{ name }, { writers, batch }, reason] = [contestant, load, messageOf(cause)];
-          if (name.startsWith("semlab")) throw new Error(`${title}: ${reason}`, { cause });
+          if (contestant.kind === "semlab") throw new Error(`${title}: ${reason}`, { cause });
           failed.push({ name, writers, batch, round, reason });
         }
       }

@@ -1,4 +1,5 @@
 import { plural } from "../base/text.ts";
+import { CONTESTANTS } from "./contestants.ts";
 import type { Standing } from "./result.ts";
 
 export interface Ratio {
@@ -12,7 +13,8 @@ export function ratios(standings: readonly Standing[]): Ratio[] {
   return ours.flatMap((us) => {
     const rivals = standings.filter((them) => {
       if (them.name === us.name || them.batch !== us.batch) return false;
-      const isOneWriterOnly = them.name.startsWith("ringbuf.js") && us.batch > 1;
+      const kind = CONTESTANTS.find(({ name }) => name === them.name)?.kind;
+      const isOneWriterOnly = kind === "yardstick" && us.batch > 1;
       return them.writers === us.writers || (isOneWriterOnly && us.writers === 63);
     });
     const load = `${us.batch === 1 ? "word by word" : "batches"}, ${plural(us.writers, "writer")}`;

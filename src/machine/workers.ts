@@ -74,8 +74,8 @@ function spawnWorker(buffers: Buffers, listener: Listener, bundle?: Blob): Child
   };
   worker.addEventListener("error", ({ error, message }) => {
     // Under `bun test` a stray error comes here, as text that begins with a piece of the source.
-    const own = error?.message ?? /^\w*error: (.*)/im.exec(Bun.stripANSI(message))?.[1];
-    listener.onDeath(own ? `threw: ${own}` : `crashed: ${message}`);
+    const thrown = error?.message ?? /^\w*error: (.*)/im.exec(Bun.stripANSI(message))?.[1];
+    listener.onDeath(thrown ? `threw: ${thrown}` : `crashed: ${message}`);
   });
   worker.addEventListener("close", (event) => {
     listener.onDeath(`exited with code ${(event as CloseEvent).code}`);

@@ -28,13 +28,13 @@ export function headline({ verdict, covers, uncovered, departures }: Solution): 
 /** The worst result among each problem's checks. */
 export function byProblem({ checks }: Solution): Check["result"][] {
   return PROBLEMS.map((_, n) => {
-    const own = checks.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
+    const ofProblem = checks.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
     // A condition variable stands in for the semaphore.
-    const hasStandIn = own.some(({ name }) => name === "cv-wakes");
+    const hasStandIn = ofProblem.some(({ name }) => name === "cv-wakes");
     const order = hasStandIn
       ? (["fail", "departs", "unchecked"] as const)
       : (["fail", "departs", "absent", "unchecked"] as const);
-    return order.find((result) => own.some((check) => check.result === result)) ?? "pass";
+    return order.find((result) => ofProblem.some((check) => check.result === result)) ?? "pass";
   });
 }
 

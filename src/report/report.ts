@@ -17,7 +17,7 @@ export interface Written {
   readonly files: readonly string[];
 }
 
-export interface Request extends Setting, Pick<Results, "unavailable"> {
+export interface ReportRequest extends Setting, Pick<Results, "unavailable"> {
   readonly cover: Cover;
   readonly host: Host;
   readonly progress: Progress;
@@ -26,7 +26,7 @@ export interface Request extends Setting, Pick<Results, "unavailable"> {
 const REPORTS = ["report.md", "report.html", "results.json", SUBMISSION];
 
 /** Runs everything and writes the report. Until the last run is over, the previous one stands. */
-export async function runReport(out: string, request: Request): Promise<Written> {
+export async function runReport(out: string, request: ReportRequest): Promise<Written> {
   const { cover, host, quick, coreCounts, backends, unavailable } = request;
   checkWritable(out, [...REPORTS, "logs/scenarios.log", "logs/breaks.log", "logs/explorer.log"]);
   const start = new Date();

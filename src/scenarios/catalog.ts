@@ -12,7 +12,7 @@ export type Sizes = Record<SizeName, number>;
 export const MAX_TOTAL_ITEMS = 2_000_000_000;
 export const MAX_SCENARIO_CAPACITY = 2 ** 24;
 
-interface Entry {
+interface ScenarioEntry {
   readonly summary: string;
   /** The sizes it takes besides `items`, with their defaults. */
   readonly defaults: Partial<Sizes>;
@@ -49,7 +49,7 @@ export const SCENARIOS = {
     defaults: { writers: 4, readers: 4, capacity: 4096 },
     total: words,
   },
-} as const satisfies Record<string, Entry>;
+} as const satisfies Record<string, ScenarioEntry>;
 
 export type ScenarioName = keyof typeof SCENARIOS;
 
@@ -66,7 +66,7 @@ export function resolveSizes(name: ScenarioName, given: Partial<Sizes>): Sizes {
     const flags = taken.map((size) => `--${size}`);
     throw new UsageError(`${name} takes ${listed(flags, "and")}; got --${stray}`);
   }
-  const { defaults, total }: Entry = SCENARIOS[name];
+  const { defaults, total }: ScenarioEntry = SCENARIOS[name];
   const pick = (size: SizeName, min: number, max: number, why = "", fallback = 1): number => {
     const value = given[size] ?? defaults[size] ?? fallback;
     if (Number.isInteger(value) && value >= min && value <= max) return value;

@@ -92,14 +92,14 @@ interface Ending {
   readonly stopped: Failure | null;
 }
 
-interface Prepared extends ScenarioRun {
+interface ReadyRun extends ScenarioRun {
   readonly region: Region;
   readonly arena: Arena;
   readonly program: Program;
   readonly code: Blob;
 }
 
-async function supervise(run: Prepared): Promise<Ending> {
+async function supervise(run: ReadyRun): Promise<Ending> {
   const { scenario, sizes, region, arena, program, timeout } = run;
   const board = ownershipOf(region).memory.board.slice(0, sizes.procs);
   const watchdog = new Watchdog({ board, status: arena.status, timeout });

@@ -14,7 +14,7 @@ import { type Examination, weigh } from "./weigh.ts";
 const ACID_SECONDS = { full: 1, quick: 0.05 };
 const FOLDER_SECONDS = 180;
 
-export interface Bench {
+export interface ExamineOptions {
   readonly tools: Tools;
   readonly thread: ModelsThread;
   runtime(): Promise<Runtime>;
@@ -27,25 +27,25 @@ export interface Bench {
 }
 
 /** Rejects only if it is stopped by the signal. */
-export async function examine(path: string, bench: Bench): Promise<Solution> {
-  const { isQuick, progress } = bench;
+export async function examine(path: string, options: ExamineOptions): Promise<Solution> {
+  const { isQuick, progress } = options;
   const limit = AbortSignal.timeout(1000 * FOLDER_SECONDS);
-  const signal = AbortSignal.any([bench.signal, limit]);
+  const signal = AbortSignal.any([options.signal, limit]);
   const seen: Examination = { path, observations: [], obstacles: [] };
   try {
     progress("compiling");
     const handIn = await readHandIn(path);
     const prepared = await prepare(
-      bench.tools.until(signal),
-      bench.runtime(),
+      options.tools.until(signal),
+      options.runtime(),
       handIn,
-      bench.scratch,
+      options.scratch,
     );
     const { full, layers, measured } = prepared;
     seen.prepared = prepared;
     seen.obstacles.push(...prepared.obstacles);
 
-    const { observations, control } = await exploreModels(bench.thread, prepared, isQuick, {
+    const { observations, control } = await exploreModels(options.thread, prepared, isQuick, {
       signal,
       onProgress: progress,
     });
@@ -68,12 +68,12 @@ export async function examine(path: string, bench: Bench): Promise<Solution> {
       seen.observations.push(await acidTest(run, trial));
     }
   } catch (error) {
-    bench.signal.throwIfAborted();
+    options.signal.throwIfAborted();
     seen.obstacles.push(asInconclusive(error, limit.aborted));
   } finally {
-    rmSync(bench.scratch, { recursive: true, force: true, maxRetries: 3 });
+    rmSync(options.scratch, { recursive: true, force: true, maxRetries: 3 });
   }
-  return weigh(seen, bench.isStrict);
+  return weigh(seen, options.isStrict);
 }
 
 function asInconclusive(error: unknown, isOutOfTime: boolean): Inconclusive {

@@ -175,19 +175,20 @@ function checksOf(
   return namesIn(REQUIREMENTS)
     .filter((name) => name !== "cv-wakes" || hasCv)
     .map((name) => {
-      const own = observations.filter(
+      const relevant = observations.filter(
         ({ requirement }) => requirement === name || ALSO_SHOWN_BY[name]?.(requirement, prepared),
       );
       const has = (...kinds: Observation["kind"][]): boolean =>
-        own.some(({ kind }) => kinds.includes(kind));
+        relevant.some(({ kind }) => kinds.includes(kind));
       const isOwn = (kind: Observation["kind"]): boolean =>
-        own.some((one) => one.kind === kind && one.requirement === name);
+        relevant.some((one) => one.kind === kind && one.requirement === name);
       if (isOwn("failed")) return { name, result: "fail" };
       if (isOwn("departs")) return { name, result: "departs" };
       const isOpen = isOwn("skipped") || isOwn("undecided");
       if (has("passed") && !isOpen) return { name, result: "pass" };
       const isAbsent =
-        own.length === 0 && lacking.includes(PARTS[Math.min(REQUIREMENTS[name].problem, 3) - 1]);
+        relevant.length === 0 &&
+        lacking.includes(PARTS[Math.min(REQUIREMENTS[name].problem, 3) - 1]);
       return { name, result: isAbsent ? "absent" : "unchecked" };
     });
 }

@@ -129,6 +129,17 @@ export const PASS = [
     "main.c sets things up",
   ],
   [
+    "each process keeps its own pid in a private table",
+    edited(
+      S,
+      ["sem.h", "extern int my_procnum;", "extern int my_procnum, pids[N_PROC];"],
+      ["sem.c", "= getpid()", "= pids[my_procnum]"],
+      ["main.c", "int my_procnum;", "int my_procnum, pids[N_PROC];"],
+      ["main.c", "my_procnum = w;", "my_procnum = w, pids[w] = getpid();"],
+    ),
+    "pids holds the pid of each processor",
+  ],
+  [
     "main writes the count itself",
     edited(S, ["main.c", "sem_init(s, 1);", "sem_init(s, 0);\n    s->count = 100;"]),
     "model sem-try",

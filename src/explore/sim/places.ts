@@ -6,7 +6,7 @@
 // where the subject can tell that two histories leave it in the same state, they share a place.
 import { figure } from "../../base/text.ts";
 import type { Call } from "./model.ts";
-import { type Continuation, type Failure, type History, rerun } from "./rerun.ts";
+import { type Breach, type Continuation, type History, rerun } from "./rerun.ts";
 import type { SimMachine } from "./sim-machine.ts";
 import { isSameStep, type Step, type Value } from "./step.ts";
 
@@ -22,7 +22,7 @@ export interface Place {
   readonly returned: readonly unknown[];
   /** The step it takes next. Without one it has finished, or failed. */
   readonly step?: Step;
-  readonly failure?: Failure;
+  readonly failure?: Breach;
   /** How it was first reached within its call. */
   readonly from?: readonly [Place, Value];
   /** How many steps its call has taken on that way. */
@@ -91,7 +91,7 @@ export class Places {
   }
 
   private behavesLike(place: Place, lapped: History, most: number): boolean {
-    const own = historyOf(place);
+    const firstLap = historyOf(place);
     return [...place.next].slice(0, most).every(([result, next]) => {
       const taken = [place.step as Step, result] as const;
       const isWithinCall = next.from?.[0] === place && next.from[1] === result;
@@ -99,7 +99,7 @@ export class Places {
         return this.behavesLike(next, [...lapped, taken], most);
       return Bun.deepEquals(
         this.rerun(place, [...lapped, taken]),
-        this.rerun(place, [...own, taken]),
+        this.rerun(place, [...firstLap, taken]),
       );
     });
   }

@@ -11,11 +11,11 @@ export type History = readonly (readonly [Step, Value])[];
 export type Continuation =
   | { kind: "step"; step: Step }
   | { kind: "return"; value: unknown }
-  | { kind: "fail"; failure: Failure }
+  | { kind: "fail"; failure: Breach }
   | { kind: "diverge" }; // it did not follow the history
 
 /** A violation as plain data. */
-export type Failure = Pick<Violation, "kind" | "message" | "site">;
+export type Breach = Pick<Violation, "kind" | "message" | "site">;
 
 const STOP = Symbol("stop");
 
@@ -54,7 +54,7 @@ export function rerun(
   return stopped ?? (taken < history.length ? { kind: "diverge" } : ended);
 }
 
-function failureOf(error: unknown, who: string, call: string): Failure {
+function failureOf(error: unknown, who: string, call: string): Breach {
   if (error instanceof Violation)
     return { kind: error.kind, message: error.message, site: error.site };
   if (error instanceof EndlessLoop)

@@ -104,14 +104,14 @@ export interface Subject {
 }
 
 /** What a check has seen, where that does not yet show the mistake. `trace/diagnosis.ts` looks for it. */
-export type Symptom =
+export type FailedCheck =
   "too-many-inside" | "try-result" | "count" | "bad-word" | "call-too-long" | "other";
 
 /** A broken promise. The message is the whole sentence. */
 export class Violation extends Error {
   constructor(
     message: string,
-    readonly kind: MistakeKind | Symptom = "other",
+    readonly kind: MistakeKind | FailedCheck = "other",
     readonly site?: Site,
   ) {
     super(message);

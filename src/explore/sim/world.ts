@@ -2,7 +2,7 @@ import { Harness } from "./harness.ts";
 import { Memories } from "./memories.ts";
 import type { Call, Model, Plan } from "./model.ts";
 import { type Place, Places } from "./places.ts";
-import type { Failure } from "./rerun.ts";
+import type { Breach } from "./rerun.ts";
 import { SimMachine } from "./sim-machine.ts";
 import { effectOf, resultOf, type Step, type Value } from "./step.ts";
 import type { Label, Site, Structs, Subject } from "./subject.ts";
@@ -87,7 +87,7 @@ export class World {
     state: State,
     mover: number,
     hasReturned = !this.place(state, mover).from,
-  ): Failure | undefined {
+  ): Breach | undefined {
     const { failure } = this.place(state, mover);
     if (failure || !hasReturned) return failure;
     const returned = this.programs.map((_, n) => this.place(state, n).returned);

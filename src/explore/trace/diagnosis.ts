@@ -1,7 +1,7 @@
 // Why the run of a trace went wrong, and which line to change. It goes by the steps alone, so our own
 // code and anyone's C get the same sentences.
 import { MISTAKES, type MistakeKind } from "../rules/mistakes.ts";
-import type { Failure } from "../sim/rerun.ts";
+import type { Breach } from "../sim/rerun.ts";
 import type { Site } from "../sim/subject.ts";
 import type { World } from "../sim/world.ts";
 import * as hangs from "./hangs.ts";
@@ -30,7 +30,7 @@ function firstOf(causes: Iterable<Cause | undefined>): Cause | undefined {
   for (const cause of causes) if (cause) return cause;
 }
 
-function* causesOfFailure(run: RunFacts, { kind, site }: Failure): Generator<Cause | undefined> {
+function* causesOfFailure(run: RunFacts, { kind, site }: Breach): Generator<Cause | undefined> {
   const { world, played } = run;
   const last = run.events.at(-1);
   if (kind === "exits" || kind === "crash") yield results.sleepTakenForError(run);

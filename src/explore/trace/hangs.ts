@@ -14,8 +14,10 @@ export function lockKept(run: RunFacts, { step }: Place): Cause | undefined {
     (event) => event.step.cell === step?.cell && !event.old && event.value,
   );
   if (!taking) return undefined;
-  const own = run.between(taking).filter(({ from }) => from.procnum === taking.from.procnum);
-  const unlock = own.find(({ from }) => run.operationAt(from) === "unlock");
+  const holdersSteps = run
+    .between(taking)
+    .filter(({ from }) => from.procnum === taking.from.procnum);
+  const unlock = holdersSteps.find(({ from }) => run.operationAt(from) === "unlock");
   if (unlock && run.operationAt(taking.from) === "lock") {
     const sentence = `${run.nameAt(unlock.from)} leaves ${run.cellOf(taking)} set.`;
     return { kind: "lock-kept", sentence, site: run.homeOf(unlock) };

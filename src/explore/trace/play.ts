@@ -2,7 +2,7 @@ import { listed } from "../../base/text.ts";
 import { UsageError } from "../../base/usage-error.ts";
 import { neverEnds } from "../search/never-ends.ts";
 import type { Place } from "../sim/places.ts";
-import type { Failure } from "../sim/rerun.ts";
+import type { Breach } from "../sim/rerun.ts";
 import { effectOf, type Step, type Value } from "../sim/step.ts";
 import type { State, World } from "../sim/world.ts";
 
@@ -28,7 +28,7 @@ export interface Played {
   readonly state: State;
   readonly fates: readonly Fate[];
   /** The check that failed, or what was thrown. */
-  readonly failure?: Failure;
+  readonly failure?: Breach;
   /** The place at which a call threw or crashed, if one did. */
   readonly failed?: Place;
   /** What went wrong, if anything did. */

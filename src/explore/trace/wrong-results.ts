@@ -84,13 +84,15 @@ export function updateLost(run: RunFacts): Cause | undefined {
 }
 
 function holdsLock(run: RunFacts, event: Event): boolean {
-  const own = run
+  const itsSteps = run
     .between(undefined, event)
     .filter(({ from }) => from.procnum === event.from.procnum);
-  const takings = own.filter(
+  const takings = itsSteps.filter(
     ({ step, old }) => (step.kind === "exchange" || step.kind === "compare") && !old,
   );
-  return takings.some(({ step }) => own.findLast((other) => other.step.cell === step.cell)?.value);
+  return takings.some(
+    ({ step }) => itsSteps.findLast((other) => other.step.cell === step.cell)?.value,
+  );
 }
 
 export function lockNotTaken(run: RunFacts): Cause | undefined {
@@ -100,9 +102,9 @@ export function lockNotTaken(run: RunFacts): Cause | undefined {
     ({ name }) => world.structs.operationOf(name) === "lock",
   );
   if (!lock) return undefined;
-  const own = events.filter(({ from }) => from.procnum === entering.procnum);
-  const attempt = own.findLast(({ step }) => step.kind === "exchange");
-  const waking = own.findLast(({ step }) => step.kind === "resume");
+  const itsSteps = events.filter(({ from }) => from.procnum === entering.procnum);
+  const attempt = itsSteps.findLast(({ step }) => step.kind === "exchange");
+  const waking = itsSteps.findLast(({ step }) => step.kind === "resume");
   if (waking && !(attempt && run.isBefore(waking, attempt))) {
     const sentence = `${run.nameAt(waking.from)} returns without taking the mutex again.`;
     return { kind: "lock-not-exclusive", sentence, site: run.siteOf(waking) };

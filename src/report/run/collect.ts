@@ -46,9 +46,9 @@ export async function collect(
   const { measured, jobs } = jobsFor(setting, progress.warn);
   const written = new Map<ReportJob, string>();
   let started = 0;
-  const shared = await runSideBySide(jobs, cpus ?? [], async (job, own) => {
+  const shared = await runSideBySide(jobs, cpus ?? [], async (job, taken) => {
     progress.step(++started, jobs.length, job.title);
-    written.set(job, await job.work(cpus && own));
+    written.set(job, await job.work(cpus && taken));
   });
 
   const logs: Logs = { scenarios: "", breaks: "", explorer: "" };

@@ -36,13 +36,13 @@ export async function runSideBySide<Task extends Demand>(
       if (processors > MOST_PROCESSORS || company.some(({ isAlone }) => isAlone)) return;
       for (const one of company) shared.add(one);
     }
-    const own = free.sort((a, b) => a - b).splice(0, job.cores);
+    const taken = free.sort((a, b) => a - b).splice(0, job.cores);
     const finish = (): void => {
       running.delete(job);
-      free.push(...own);
+      free.push(...taken);
     };
     waiting.delete(job);
-    running.set(job, run(job, own).then(finish));
+    running.set(job, run(job, taken).then(finish));
   }
 
   while (waiting.size + running.size > 0) {

@@ -100,17 +100,17 @@ function launch(run: AcidRun, memory: AcidMemory, instance: Instance): void {
 
   const mutex = layer === "cv" ? [instance.make("lock", "mutex")] : [];
   const struct = instance.make(layer, layer, layer === "sem" ? 0 : undefined);
-  for (const [procnum, own] of memory.board.map((_, n) => instance.memoryOf(n)).entries()) {
+  for (const [procnum, start] of memory.board.map((_, n) => instance.memoryOf(n)).entries()) {
     const calls = CALLS[layer].map((operation) => {
       const fn = program.operation(layer, operation);
       if (fn) return instance.callOf(fn, [struct, ...mutex], procnum);
       return instance.callOf(program.operation("lock", operation) as CFunction, mutex, procnum);
     });
     memory.setCalls(procnum, calls);
-    const [pid] = session.runOwn("start_acid", [memory.bytes], {
-      mode: "own",
+    const [pid] = session.runHelper("start_acid", [memory.bytes], {
+      mode: "private",
       procnum,
-      memory: own,
+      memory: start,
     }).details;
     if (BigInt.asIntN(32, pid) <= 0n)
       throw new Undecided("fork failed. Close some programs, and try again");

@@ -1,6 +1,6 @@
 // Compiles a hand-in as its author would have, and finds the solution in it.
 import { Inconclusive, TRY_ADAPTER } from "../result.ts";
-import { type Flags, flagsIn } from "../source/flags.ts";
+import { type BuildFlags, flagsIn } from "../source/flags.ts";
 import type { HandIn } from "../source/hand-in.ts";
 import { withoutSpares } from "../source/paths.ts";
 import { type Choice, choose } from "./choose.ts";
@@ -74,8 +74,8 @@ function isStandard(flag: string): boolean {
 async function refuseIfDifferent(
   workshop: Workshop,
   unit: Unit,
-  way: Flags,
-  other: Flags,
+  way: BuildFlags,
+  other: BuildFlags,
   { path }: HandIn,
 ): Promise<void> {
   const twin = await workshop.compile(unit.path, other.words);

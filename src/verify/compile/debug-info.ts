@@ -46,11 +46,11 @@ export interface DebugInfo {
   readonly symbols: ReadonlyMap<string, number>;
 }
 
-interface Entry {
+interface DebugEntry {
   readonly tag: string;
   readonly attributes: Record<string, string>;
-  readonly unit: Entry | undefined;
-  readonly children: Entry[];
+  readonly unit: DebugEntry | undefined;
+  readonly children: DebugEntry[];
 }
 
 export const READELF_PROGRAM = ["readelf", "-W", "-s", "--debug-dump=info,decodedline"];
@@ -103,10 +103,10 @@ export function readDebugInfo(
   return { functions, variables, lines: readLines(listing, linked, all), symbols };
 }
 
-function readEntries(listing: string): Map<number, Entry> {
-  const entries = new Map<number, Entry>();
-  const open: Entry[] = [];
-  let last: Entry | undefined;
+function readEntries(listing: string): Map<number, DebugEntry> {
+  const entries = new Map<number, DebugEntry>();
+  const open: DebugEntry[] = [];
+  let last: DebugEntry | undefined;
   for (const line of listing.split("\n")) {
     const [, depth, offset, tag] = /^ <(\d+)><(\w+)>: .*\(DW_TAG_(\w+)\)/.exec(line) ?? [];
     if (tag) {
@@ -128,10 +128,10 @@ function reference(value = ""): number {
 }
 
 /** The function returned gives the type of whatever has one. */
-function typeReader(entries: ReadonlyMap<number, Entry>): (owner: Entry) => CType {
-  const types = new Map<Entry, CType>();
+function typeReader(entries: ReadonlyMap<number, DebugEntry>): (owner: DebugEntry) => CType {
+  const types = new Map<DebugEntry, CType>();
 
-  function typeOf(owner: Entry): CType {
+  function typeOf(owner: DebugEntry): CType {
     const entry = entries.get(reference(owner.attributes.type));
     if (!entry) return { kind: "void", size: 0, names: [] };
     const known = types.get(entry);
@@ -164,7 +164,7 @@ function typeReader(entries: ReadonlyMap<number, Entry>): (owner: Entry) => CTyp
   return typeOf;
 }
 
-function arrayOf(element: CType, ranges: readonly Entry[]): CType {
+function arrayOf(element: CType, ranges: readonly DebugEntry[]): CType {
   return ranges.reduceRight((of, { attributes: { count, upper_bound } }): CType => {
     const length = Number(count) || Number(upper_bound) + 1 || 0;
     return { kind: "array", size: length * of.size, names: [], of };

@@ -10,11 +10,9 @@ import {
   type Label,
   type LockOperations,
   named,
-  type Operation,
   type SemOperations,
   type Site,
   type Structs,
-  Violation,
 } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { CFunction } from "../compile/debug-info.ts";
@@ -24,7 +22,8 @@ import { CONSTANTS } from "../runtime/protocol.ts";
 import { changesIn } from "../runtime/session.ts";
 import type { Leaf } from "../set-up/memory-map.ts";
 import { LAYER_NAMES, type LayerName, type OperationName, operationsOf } from "../source/names.ts";
-import type { CallGraphs, Node } from "./call-graphs.ts";
+import { CLines, type Position } from "./c-lines.ts";
+import type { CallGraphs, CallNode } from "./call-graphs.ts";
 import { access, cellValue, compare } from "./cells.ts";
 
 /** The cell of processor n's private memory is this + n. */
@@ -53,27 +52,19 @@ export interface Variant {
   readonly isTasSplit: boolean;
 }
 
-/** What the C code is doing, when the explorer asks: beginning a call, or stopped at a node. */
-export interface Position {
-  readonly procnum: number;
-  readonly fn: CFunction;
-  readonly structs: readonly number[];
-  readonly word: bigint | undefined;
-  node?: Node;
-}
-
-export class CStructs implements Structs {
-  position: Position | undefined;
+export class CStructs extends CLines implements Structs {
   private readonly orders: StructOrder[] = [];
   private readonly mutexes = new Map<object, number>();
   private made: ReturnType<GraphSource> | undefined;
 
   constructor(
     private readonly machine: SimMachine,
-    private readonly program: CProgram,
+    program: CProgram,
     private readonly source: GraphSource,
     private readonly variant: Variant,
-  ) {}
+  ) {
+    super(program);
+  }
 
   /** The structs are made together, once the model has said which it wants. */
   get graphs(): CallGraphs {
@@ -118,68 +109,20 @@ export class CStructs implements Structs {
     if (address >= PRIVATE_MEMORY) return { name: "private memory", kind: "hidden" };
     const leaf = this.graphs.leaves.get(address);
     if (!leaf) return undefined;
-    const { name, size, type, array } = leaf;
+    const { name, size, type, array, nesting, isOpaque } = leaf;
     const show = (value: Value): string => {
       const number = (type?.isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * size, BigInt(value));
       const processor = this.processorWith(Number(number) - CONSTANTS.FIRST_PID);
       return processor === undefined ? showValue(number) : `pid of P${processor}`;
     };
-    const isWord = size === 8 && /^\w+\[/.test(name);
-    const kind = isWord ? "word" : type && !name.includes(".__") ? "value" : "hidden";
+    const isWord =
+      size === 8 && array && nesting === 1 && this.orders.some(({ layer }) => layer === "fifo");
+    const kind = isWord ? "word" : type && !isOpaque ? "value" : "hidden";
     return { name, kind, isElement: Boolean(array), show };
   }
 
-  operationOf(name: string): Operation | undefined {
-    const operations = LAYER_NAMES.flatMap((layer) =>
-      Object.entries(this.program.facts.layers[layer] ?? {}),
-    );
-    return operations.find(
-      ([operation, one]) => one === name && operation !== "init",
-    )?.[0] as Operation;
-  }
-
-  home(name: string): Site | undefined {
-    return this.program.home(name);
-  }
-
-  siteOf(file: string, line: number): Site {
-    return this.program.siteOf(file, line);
-  }
-
-  textOf(file: string): string {
-    return this.program.facts.sources.get(file) ?? "";
-  }
-
-  site(error?: unknown): Site | undefined {
-    if (error instanceof Violation) return error.site;
-    const { program, position } = this;
-    const reply = position?.node?.reply;
-    if (!reply) return undefined;
-    if (reply.outcome === "returned")
-      return program.returnOf(position.fn, reply.lastBlocks) ?? program.home(position.fn.name);
-    const inSolution = reply.pcs.filter((pc) => program.siteAt(pc));
-    const outermostOfLock = inSolution.findLastIndex((pc) => this.isOf("lock", pc));
-    return program.siteAt(inSolution[outermostOfLock + 1] ?? inSolution[0]);
-  }
-
-  frames(): Site[] {
-    const pcs =
-      this.position?.node?.reply.outcome === "returned"
-        ? []
-        : (this.position?.node?.reply.pcs ?? []);
-    return pcs.flatMap((pc) => this.program.siteAt(pc) ?? []).reverse();
-  }
-
-  isInside(layer: "lock" | "sem"): boolean {
-    return this.position?.node?.reply.pcs.some((pc) => this.isOf(layer, pc)) ?? false;
-  }
-
-  maskSite(): Site | undefined {
-    return this.program.siteAt(this.position?.node?.reply.maskedAt ?? 0);
-  }
-
   heedsSleepResult(): boolean {
-    const node = this.position?.node as Node;
+    const node = this.position?.node as CallNode;
     const taken =
       [...node.next.keys()].find((result) => !(Number(result) & CONSTANTS.WITHOUT_ERROR)) ?? 0;
     const [usual, other] = [taken, Number(taken) | CONSTANTS.WITHOUT_ERROR].map(
@@ -226,12 +169,6 @@ export class CStructs implements Structs {
     for (let n = 0; n < MOST_PROCESSORS; n++) if (this.procnumOf(n) === procnum) return n;
   }
 
-  /** A tas that the solution has written counts as part of its lock. */
-  private isOf(layer: "lock" | "sem", pc: number): boolean {
-    const name = this.program.functionAt(pc)?.name ?? "";
-    return this.program.namesOf(layer).includes(name) || (layer === "lock" && name === "tas");
-  }
-
   private operations(layer: LayerName, structs: readonly number[]): Operations {
     const operations: Record<string, unknown> = {};
     for (const operation of operationsOf(layer)) {
@@ -272,7 +209,7 @@ export class CStructs implements Structs {
   private runFrom(
     position: Position,
     operation: OperationName,
-    begin: () => Node,
+    begin: () => CallNode,
   ): Value | undefined {
     const { machine, graphs } = this;
     const sumUp = machine.summaries();
@@ -297,11 +234,11 @@ export class CStructs implements Structs {
   }
 
   /** Takes the step at which a node has stopped, and returns its result. */
-  private take({ reply, pieces }: Node, fn: CFunction): Value {
+  private take({ reply, parts }: CallNode, fn: CFunction): Value {
     const { machine } = this;
     const { outcome, details } = reply;
     const [me, who] = [-1 - machine.procnum, `P${machine.procnum}`];
-    if (outcome !== "load" && pieces.some(({ leaf }) => leaf.isBeyond))
+    if (outcome !== "load" && parts.some(({ leaf }) => leaf.isBeyond))
       throw new Mishap(
         "store",
         `${who} writes past the end of its struct in ${fn.name}.`,
@@ -311,16 +248,16 @@ export class CStructs implements Structs {
     switch (outcome) {
       case "load":
       case "store":
-        return access(machine, outcome, pieces, details[2]);
+        return access(machine, outcome, parts, details[2]);
       case "exchange":
       case "compare": {
         if (!this.variant.isTasSplit)
           return outcome === "exchange"
-            ? access(machine, outcome, pieces, details[2])
-            : compare(machine, pieces, details[3], details[2]);
-        const old = access(machine, "load", pieces, 0n);
+            ? access(machine, outcome, parts, details[2])
+            : compare(machine, parts, details[3], details[2]);
+        const old = access(machine, "load", parts, 0n);
         if (outcome === "exchange" || BigInt(old) === details[3])
-          access(machine, "store", pieces, details[2]);
+          access(machine, "store", parts, details[2]);
         return old;
       }
       case "signal": {

@@ -5,28 +5,28 @@ import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
 import { offsetsOf, ROLES } from "../runtime/protocol.ts";
 import {
+  type CallRequest,
   changesIn,
   guessesOf,
   identityOf,
   type Reply,
-  type Request,
   readReply,
 } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
 import type { Leaf, Member } from "../set-up/memory-map.ts";
-import { type Piece, piecesOf } from "./cells.ts";
+import { type CellPart, partsOf } from "./cells.ts";
 
 const PROCESS = offsetsOf("process");
 /** Blocked in each processor from the start, so that an operation which unblocks it can be seen to. */
 const BYSTANDER = 1n << BigInt(constants.signals.SIGURG - 1);
 
-export interface Node {
+export interface CallNode {
   readonly name: string;
   readonly reply: Reply;
-  readonly request: Request;
-  readonly from: readonly [Node, Value] | undefined;
-  readonly pieces: readonly Piece[];
-  readonly next: Map<Value, Node>;
+  readonly request: CallRequest;
+  readonly from: readonly [CallNode, Value] | undefined;
+  readonly parts: readonly CellPart[];
+  readonly next: Map<Value, CallNode>;
 }
 
 /** By a member's key: whether it only counts, as far as is known. See runtime/guesses.c. */
@@ -38,10 +38,10 @@ export class StartAgain extends Undecided {}
 export class CallGraphs {
   /** The cells that have been met. */
   readonly leaves = new Map<number, Leaf>();
-  private readonly firsts = new Map<string, Node>();
+  private readonly firsts = new Map<string, CallNode>();
   /** By function and processor, and then by identity. */
-  private readonly nodesOf = new Map<string, Map<string, Node>>();
-  private readonly pieces = new Map<number, Piece[]>();
+  private readonly nodesOf = new Map<string, Map<string, CallNode>>();
+  private readonly parts = new Map<number, CellPart[]>();
   private readonly peeked = new Map<number, bigint>();
   private readonly starts = new Map<number, string>();
   private count = 0;
@@ -101,7 +101,7 @@ export class CallGraphs {
         8,
         this.processWord(memory, "mask") | BYSTANDER,
       ];
-      return session.runOwn("poke", args, { mode: "own", memory }).memory;
+      return session.runHelper("poke", args, { mode: "private", memory }).memory;
     });
   }
 
@@ -114,13 +114,13 @@ export class CallGraphs {
   }
 
   /** `key` names the call, and the private memory that it starts with. */
-  first(key: string, request: () => Request): Node {
+  first(key: string, request: () => CallRequest): CallNode {
     return (
       this.firsts.get(key) ?? this.firsts.getOrInsert(key, this.discover(request(), undefined))
     );
   }
 
-  after(node: Node, result: Value): Node {
+  after(node: CallNode, result: Value): CallNode {
     const edge = edgeFor(result);
     return (
       node.next.get(edge) ?? node.next.getOrInsert(edge, this.discover(node.request, [node, edge]))
@@ -128,14 +128,14 @@ export class CallGraphs {
   }
 
   /** The node that an edge leads to. The runtime's guesses give some of those beyond it too. */
-  private discover(request: Request, from: Node["from"]): Node {
+  private discover(request: CallRequest, from: CallNode["from"]): CallNode {
     const tape: Value[] = [];
     for (let edge = from; edge; edge = edge[0].from) tape.push(edge[1]);
     const known = this.nodesOf.getOrInsertComputed(
       `${request.address} ${request.procnum}`,
       () => new Map(),
     );
-    let [first, edge] = [undefined as Node | undefined, from];
+    let [first, edge] = [undefined as CallNode | undefined, from];
     for (const stop of this.instance.session.runAhead({ ...request, tape: tape.reverse() })) {
       const node = known.getOrInsertComputed(identityOf(stop), () =>
         this.nodeFor(readReply(stop), request, edge),
@@ -146,22 +146,22 @@ export class CallGraphs {
       first ??= node;
       edge = [node, edgeFor(result)];
     }
-    return first as Node;
+    return first as CallNode;
   }
 
-  private nodeFor(reply: Reply, request: Request, from: Node["from"]): Node {
+  private nodeFor(reply: Reply, request: CallRequest, from: CallNode["from"]): CallNode {
     const { outcome, details } = reply;
     const isAccess =
       outcome === "load" || outcome === "store" || outcome === "exchange" || outcome === "compare";
-    const pieces = isAccess ? this.piecesAt(Number(details[0]), Number(details[1])) : [];
-    return { name: `#${this.count++}`, reply, request, from, pieces, next: new Map() };
+    const parts = isAccess ? this.partsAt(Number(details[0]), Number(details[1])) : [];
+    return { name: `#${this.count++}`, reply, request, from, parts, next: new Map() };
   }
 
-  private piecesAt(address: number, size: number): Piece[] {
-    return this.pieces.getOrInsertComputed(16 * address + size, () => {
-      const pieces = piecesOf(this.instance.map, address, size);
-      for (const { leaf } of pieces) this.leaves.set(leaf.address, leaf);
-      return pieces;
+  private partsAt(address: number, size: number): CellPart[] {
+    return this.parts.getOrInsertComputed(16 * address + size, () => {
+      const parts = partsOf(this.instance.map, address, size);
+      for (const { leaf } of parts) this.leaves.set(leaf.address, leaf);
+      return parts;
     });
   }
 

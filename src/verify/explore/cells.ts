@@ -6,19 +6,19 @@ import { Undecided } from "../../explore/sim/subject.ts";
 import type { Leaf, MemoryMap } from "../set-up/memory-map.ts";
 
 /** The part of an access that falls in one cell. All three numbers count bits. */
-export interface Piece {
+export interface CellPart {
   readonly leaf: Leaf;
   readonly bits: number;
   readonly inCell: bigint;
   readonly inAccess: bigint;
 }
 
-export function piecesOf(map: MemoryMap, address: number, size: number): Piece[] {
-  const pieces: Piece[] = [];
+export function partsOf(map: MemoryMap, address: number, size: number): CellPart[] {
+  const parts: CellPart[] = [];
   for (let at = address; at < address + size; ) {
     const leaf = map.leafAt(at);
     const end = Math.min(leaf.address + leaf.size, address + size);
-    pieces.push({
+    parts.push({
       leaf,
       bits: 8 * (end - at),
       inCell: BigInt(8 * (at - leaf.address)),
@@ -26,7 +26,7 @@ export function piecesOf(map: MemoryMap, address: number, size: number): Piece[]
     });
     at = end;
   }
-  return pieces;
+  return parts;
 }
 
 /** Bytes as the explorer keeps them: a bigint in a cell of 8, and otherwise a 32-bit number. */
@@ -38,16 +38,16 @@ export function cellValue(bytes: bigint, size: number): Value {
 export function access(
   machine: SimMachine,
   kind: "load" | "store" | "exchange",
-  pieces: readonly Piece[],
+  parts: readonly CellPart[],
   value: bigint,
 ): Value {
-  const [first] = pieces;
-  if (kind === "load" && pieces.length === 1 && first.bits === 8 * first.leaf.size) {
+  const [first] = parts;
+  if (kind === "load" && parts.length === 1 && first.bits === 8 * first.leaf.size) {
     const read = machine.step(kind, first.leaf.address);
     return typeof read === "number" ? read >>> 0 : read;
   }
   let result = 0n;
-  for (const { leaf, bits, inCell, inAccess } of pieces) {
+  for (const { leaf, bits, inCell, inAccess } of parts) {
     const part = cellValue(BigInt.asUintN(bits, value >> inAccess) << inCell, leaf.size);
     const keep = cellValue(~(BigInt.asUintN(bits, -1n) << inCell), leaf.size);
     const old =
@@ -62,12 +62,12 @@ export function access(
 /** Compare-and-swap, which must be on one whole cell. */
 export function compare(
   machine: SimMachine,
-  pieces: readonly Piece[],
+  parts: readonly CellPart[],
   expected: bigint,
   value: bigint,
 ): Value {
-  const [{ leaf, bits }] = pieces;
-  if (pieces.length > 1 || bits !== 8 * leaf.size)
+  const [{ leaf, bits }] = parts;
+  if (parts.length > 1 || bits !== 8 * leaf.size)
     throw new Undecided(`it updates part of ${leaf.name} atomically, which is not simulated`);
   const old = machine.step(
     "compare",

@@ -9,8 +9,9 @@ import { Mishap } from "../runtime/mishaps.ts";
 import { type Outcome, STEPS, TURNS } from "../runtime/protocol.ts";
 import { type Reply, wordsOf } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
-import type { CStructs, Position } from "./c-subject.ts";
-import type { Node } from "./call-graphs.ts";
+import type { Position } from "./c-lines.ts";
+import type { CStructs } from "./c-subject.ts";
+import type { CallNode } from "./call-graphs.ts";
 import { cellValue } from "./cells.ts";
 
 /** How far to follow the processors that never finish, beyond the end of the trace. */
@@ -45,7 +46,7 @@ export function replay(world: World, played: Played): string | null {
   }
 }
 
-interface Line {
+interface ScriptStep {
   readonly position: Position;
   /** What the step finds in its cell. */
   readonly old: Value;
@@ -54,9 +55,9 @@ interface Line {
 }
 
 /** The steps of C in the trace, and then some more of each processor that never finishes. */
-function scriptOf(world: World, { events, fates, state: end }: Played): Line[] {
+function scriptOf(world: World, { events, fates, state: end }: Played): ScriptStep[] {
   const structs = world.structs as CStructs;
-  const script: Line[] = [];
+  const script: ScriptStep[] = [];
   function add(place: Place, old: Value, isBlocked: boolean): void {
     const position = world.ask(place, () => structs.position && { ...structs.position });
     // Falling asleep is the model's own step; waking is the C code's.
@@ -92,14 +93,21 @@ class Player {
     private readonly procnum: number,
     memory: string,
   ) {
-    this.next = instance.session.runOwn("start_player", [], { mode: "own", procnum, memory });
+    this.next = instance.session.runHelper("start_player", [], {
+      mode: "private",
+      procnum,
+      memory,
+    });
   }
 
-  follow({ fn, structs, word, node }: Position, { old, isBlocked }: Omit<Line, "position">): void {
+  follow(
+    { fn, structs, word, node }: Position,
+    { old, isBlocked }: Omit<ScriptStep, "position">,
+  ): void {
     if (!node) {
       this.expect("returned");
       this.turn("call", wordsOf(this.instance.callOf(fn, structs, this.procnum, word)));
-    } else if (node.pieces.length > 0) this.access(node, old);
+    } else if (node.parts.length > 0) this.access(node, old);
     else if (node.reply.outcome === "poll") this.poll(node, old);
     else if (node.reply.outcome === "sleep") this.sleep(isBlocked);
     else this.signalOrReturn(node);
@@ -119,9 +127,9 @@ class Player {
       this.mismatch(`comes to "${this.next.outcome}", not to "${outcome}"`);
   }
 
-  private access({ reply: { outcome, details }, pieces }: Node, old: Value): void {
+  private access({ reply: { outcome, details }, parts }: CallNode, old: Value): void {
     if (this.stepsLeft-- > 0) return;
-    this.stepsLeft = pieces.length - 1;
+    this.stepsLeft = parts.length - 1;
     const [address, size] = details.map(Number);
     const { ahead } = this;
     const copied = outcome === "load" || outcome === "store" ? outcome : undefined;
@@ -133,7 +141,7 @@ class Player {
     // For a struct copy, gcc announces the write before the read.
     if (outcome === "load" && this.next.outcome === "store") ahead.store = this.passAccess();
     this.expect(outcome);
-    const [{ leaf }] = pieces;
+    const [{ leaf }] = parts;
     if (Number(this.next.details[0]) !== address) this.mismatch(`does not go to ${leaf.name}`);
     const found = cellValue(this.instance.session.peek(leaf.address, leaf.size), leaf.size);
     if (outcome !== "store" && found !== old)
@@ -156,7 +164,7 @@ class Player {
     return size;
   }
 
-  private poll({ reply: { pcs, details } }: Node, taken: Value): void {
+  private poll({ reply: { pcs, details } }: CallNode, taken: Value): void {
     const isHere = (): boolean =>
       this.next.pcs[0] === pcs[0] && this.next.details[0] === details[0];
     this.passPolls(isHere);
@@ -170,7 +178,7 @@ class Player {
     if (staysAsleep !== isBlocked) this.mismatch(isBlocked ? "wakes up" : "does not wake up");
   }
 
-  private signalOrReturn({ reply: { outcome, details }, request }: Node): void {
+  private signalOrReturn({ reply: { outcome, details }, request }: CallNode): void {
     // A signal to a processor outside the model is no step of the trace.
     for (
       this.passPolls(() => false);
@@ -197,7 +205,7 @@ class Player {
     const { outcome } = this.next;
     if (outcome !== "returned" && !STEPS.some((step) => step === outcome))
       this.mismatch(`has ended ("${outcome}")`);
-    this.next = this.instance.session.runOwn("turn", [this.procnum, TURNS.indexOf(what)], {
+    this.next = this.instance.session.runHelper("turn", [this.procnum, TURNS.indexOf(what)], {
       tape: call,
     });
   }

@@ -106,7 +106,7 @@ void before_write(void *at, size_t size) {
   if (mode == IN_ACID) return keep_order();
   if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(STORE, (word)at, size, 0);
   if (mode == IN_MAIN) note_write(at, size);
-  if (mode == IN_OWN && !is_local(at) && !is_shared(at)) remember(at, size);
+  if (mode == IN_PRIVATE && !is_local(at) && !is_shared(at)) remember(at, size);
   if (mode != IN_STEPS) return;
   if (writing.at != at || !is_still_to_write()) finish_write();
   int is_for_explorer = is_step(at, size, 1);

@@ -9,7 +9,7 @@ export const MODES = [
   "plain", // it runs to its end, and all that it does stays done
   "alone", // as plain, but a call that keeps waiting is stopped
   "main", // as plain, while the runtime notes what is set up, in the parent and its children
-  "own", // as plain, but what it does to private memory is reported and undone
+  "private", // as plain, but what it does to private memory is reported and undone
   "steps", // shared memory is the explorer's: the call follows a tape, and stops at its end
   "acid", // in a forked process of the acid test
   "replay", // in a forked process that waits for its turn before each step

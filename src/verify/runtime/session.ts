@@ -22,7 +22,7 @@ export interface CCall {
   readonly resultBytes?: number;
 }
 
-export interface Request extends CCall {
+export interface CallRequest extends CCall {
   readonly mode: Mode;
   readonly procnum?: number;
   /** The process's private memory, as an earlier reply gave it. */
@@ -125,12 +125,12 @@ export class Session implements Disposable {
     }
   }
 
-  run(request: Request): Reply {
+  run(request: CallRequest): Reply {
     return readReply(this.runAhead(request)[0]);
   }
 
   /** The bytes of each stop in the answer, as ahead.c makes them. They last until the next request. */
-  runAhead(request: Request): Buffer[] {
+  runAhead(request: CallRequest): Buffer[] {
     const { mode, procnum = 0, memory = "", tape = [] } = request;
     const bytes = Buffer.allocUnsafe(8 * REQUEST.end + memory.length + 8 * tape.length);
     const put = (at: number, word: Word): void => void bytes.writeBigUInt64LE(BigInt(word), 8 * at);
@@ -151,7 +151,7 @@ export class Session implements Disposable {
   }
 
   /** Calls one of the runtime's own functions, `semlab_NAME`. */
-  runOwn(name: string, args: readonly Word[], how: Partial<Request> = {}): Reply {
+  runHelper(name: string, args: readonly Word[], how: Partial<CallRequest> = {}): Reply {
     return this.run({ mode: "plain", ...how, address: this.addressOf(name), args });
   }
 
@@ -188,7 +188,7 @@ export class Session implements Disposable {
   }
 
   private expectReturn(name: string, args: readonly Word[]): Reply {
-    const reply = this.runOwn(name, args);
+    const reply = this.runHelper(name, args);
     if (reply.outcome === "returned") return reply;
     throw new Undecided(`its memory cannot be set up (${name}: ${reply.outcome})`);
   }

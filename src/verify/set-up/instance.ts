@@ -3,12 +3,12 @@ import { SIGUSR1 } from "../../machine/libc.ts";
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
-import { type CCall, type Request, Session, type Word } from "../runtime/session.ts";
+import { type CallRequest, type CCall, Session, type Word } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { obstacleTo, structOf } from "./conventions.ts";
 import { follow, MemoryMap } from "./memory-map.ts";
 import { valueFor } from "./patterns.ts";
-import type { Cell, SetUp, Template } from "./set-up.ts";
+import type { RootedCell, SetUp, Template } from "./set-up.ts";
 import { runMain } from "./watch.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
@@ -19,8 +19,8 @@ const ODD_COUNT = 77;
 export class Instance implements Disposable {
   readonly session: Session;
   readonly map = new MemoryMap((address) => Number(this.session.peek(address, 8)), "shared");
-  /** What each processor sets as it starts, each with the address that its route starts from. */
-  private readonly personal: (Cell & { root: number })[];
+  /** What each processor sets as it starts. */
+  private readonly personal: RootedCell[];
   private readonly made: LayerName[] = [];
   private readonly memories: string[] = [];
 
@@ -142,19 +142,19 @@ export class Instance implements Disposable {
     const starter = this.program.function("semlab_processor");
     const memory = this.personal.reduce((now, cell) => this.set(cell, procnum, now), "");
     if (!starter) return memory;
-    return this.run(starter, { mode: "own", args: [procnum], procnum, memory });
+    return this.run(starter, { mode: "private", args: [procnum], procnum, memory });
   }
 
   /** With a processor's `memory`, a change to private memory goes into that, which is returned. */
-  private set(cell: Cell & { root: number }, procnum: number, memory?: string): string {
+  private set(cell: RootedCell, procnum: number, memory?: string): string {
     const { root, route, size, pattern, stride = 0 } = cell;
-    const how = { mode: memory === undefined ? "plain" : "own", memory } as const;
+    const how = { mode: memory === undefined ? "plain" : "private", memory } as const;
     const pointerAt = (at: number): number =>
-      Number(this.session.runOwn("peek", [at, 8], how).details[0]);
+      Number(this.session.runHelper("peek", [at, 8], how).details[0]);
     const number = this.setUp.firstNumber + procnum;
     const address = follow(root, route, pointerAt) + stride * number;
     // Behind a pointer that the library has left null, there is nothing to set.
-    const reply = this.session.runOwn(
+    const reply = this.session.runHelper(
       "poke",
       [address, size, valueFor(pattern, procnum, number)],
       how,
@@ -162,7 +162,7 @@ export class Instance implements Disposable {
     return reply.outcome === "returned" ? reply.memory : (memory ?? "");
   }
 
-  private run(fn: CFunction, request: Omit<Request, "address">): string {
+  private run(fn: CFunction, request: Omit<CallRequest, "address">): string {
     const reply = this.session.run({ ...request, address: fn.start });
     if (reply.outcome === "returned") return reply.memory;
     throw mishapOf(this.program, reply, "The set-up", fn.name);

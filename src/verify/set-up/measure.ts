@@ -12,8 +12,8 @@ import type { Ready, SetUp } from "./set-up.ts";
 /** What happens when a processor has to wait. */
 interface Waiting {
   readonly outcome: Reply["outcome"];
-  /** The longest array in shared memory that it has written to, which is its wait list. */
-  readonly list?: { readonly name: string; readonly length: number };
+  /** The length of the longest array in shared memory that it has written to, which is its wait list. */
+  readonly listLength: number;
 }
 
 const MOST_SLOTS = 2 ** 20;
@@ -32,7 +32,7 @@ export function measureRoom(
     const fromOne = waitAlone(program, { ...setUp, firstNumber: 1 }, layer);
     if (fromOne?.outcome === "blocked") [firstNumber, waiting] = [1, fromOne];
   }
-  const room = Math.min(Math.max(declared ?? 0, waiting?.list?.length ?? 0) || N_PROC, N_PROC);
+  const room = Math.min(Math.max(declared ?? 0, waiting?.listLength ?? 0) || N_PROC, N_PROC);
   const limit = setUp.firstNumber + setUp.processors;
   // Numbers that start far above 0 are no indexes.
   const processors =
@@ -60,13 +60,11 @@ function waitAlone(program: CProgram, setUp: SetUp, layer: LayerName): Waiting |
         .filter((at) => bytes[at] !== before[n][at])
         .map((at) => leafIn(areas[n], areas[n].address + at)),
     );
-    // A signal set is an array too, of libc's own.
-    const lists = changed.flatMap(({ name, array }) =>
-      array && !name.includes(".__")
-        ? { name: name.replace(/\[\d+\][^[]*$/, ""), length: array.length }
-        : [],
+
+    const lengths = changed.flatMap(({ array, isOpaque }) =>
+      array && !isOpaque ? array.length : [],
     );
-    return { outcome, list: lists.sort((a, b) => b.length - a.length)[0] };
+    return { outcome, listLength: Math.max(0, ...lengths) };
   });
 }
 
@@ -80,7 +78,7 @@ export function capacityOf(program: CProgram, setUp: SetUp): number | undefined 
       0,
     );
     const how = { mode: "alone", memory: instance.memoryOf(0), tape: wordsOf(write) } as const;
-    const { outcome } = session.runOwn("fill", [MOST_SLOTS], how);
+    const { outcome } = session.runHelper("fill", [MOST_SLOTS], how);
     const waits = outcome === "blocked" || outcome === "spinning";
     return waits ? Number(session.peek(session.addressOf("written"), 8)) : undefined;
   });

@@ -20,6 +20,10 @@ export interface Leaf {
   readonly type?: CType;
   /** Of the innermost array that it is part of. The length is infinite behind a pointer. */
   readonly array?: { readonly index: number; readonly length: number; readonly stride: number };
+  /** How many members lead to it: 1 for `fifo.buf[0]`, and 2 for `fifo.room.count`. */
+  readonly nesting?: number;
+  /** It is inside a type of libc's, such as a signal set. */
+  readonly isOpaque?: boolean;
   /** It lies after the end of its struct. */
   readonly isBeyond?: boolean;
 }
@@ -123,13 +127,17 @@ export class MemoryMap {
   }
 }
 
-export function leafIn({ name, address: start, type, isOpen }: Area, address: number): Leaf {
+export function leafIn(
+  { name, address: start, type, isOpen, pointers }: Area,
+  address: number,
+): Leaf {
+  const whole = { name, address: start, size: 0, nesting: pointers.length };
   const offset = address - start;
-  if (offset < type.size) return descend({ name, address: start, size: 0 }, type, address);
+  if (offset < type.size) return descend(whole, type, address);
   if (!isOpen || type.members?.at(-1)?.type.size === 0)
     return { address, size: 1, name: `${name} + ${offset}`, isBeyond: !isOpen };
   const array: CType = { kind: "array", size: Infinity, names: [], of: type };
-  return descend({ name, address: start, size: 0 }, array, address);
+  return descend(whole, array, address);
 }
 
 /** `outer` has the name and the address of an object of that type. */
@@ -139,7 +147,7 @@ function descend(outer: Leaf, type: CType, address: number): Leaf {
     const stride = type.of.size;
     const array = { index: Math.floor(offset / stride), length: type.size / stride, stride };
     const [name, at] = [`${outer.name}[${array.index}]`, outer.address + array.index * stride];
-    return descend({ name, address: at, size: 0, array }, type.of, address);
+    return descend({ ...outer, name, address: at, array }, type.of, address);
   }
   if (type.kind !== "struct" && type.size > 0 && type.size <= 8)
     return { ...outer, size: type.size, type };
@@ -148,7 +156,11 @@ function descend(outer: Leaf, type: CType, address: number): Leaf {
   );
   if (!member) return { address, size: 1, name: `${outer.name} + ${offset}` }; // padding
   const [name, at] = [join(outer.name, member.name), outer.address + member.offset];
-  return descend({ ...outer, name, address: at }, member.type, address);
+  const [nesting, isOpaque] = [
+    (outer.nesting ?? 0) + 1,
+    outer.isOpaque || member.name.startsWith("__"),
+  ];
+  return descend({ ...outer, name, address: at, nesting, isOpaque }, member.type, address);
 }
 
 function join(path: string, member: string): string {

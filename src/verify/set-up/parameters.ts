@@ -4,25 +4,27 @@ import type { CProgram } from "../compile/program.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
 import { LAYER_NAMES, operationsOf } from "../source/names.ts";
 import { takesValue } from "./conventions.ts";
-import { constant, NUMBER, PID, patternOf } from "./patterns.ts";
+import { constant, NUMBER, PID, patternOf, type Sample } from "./patterns.ts";
 import type { Doubt, Role } from "./set-up.ts";
-import type { Worker } from "./watch.ts";
+import type { MainProcess } from "./watch.ts";
 
-/** Whether an argument is a further number, and no pid. */
-export function isNumberParameter(
-  program: CProgram,
-  fn: CFunction,
-  n: number,
-  arg: bigint,
-): boolean {
-  const isExtra = fn.parameters[n].type.kind === "scalar" && n !== valueAt(program, fn);
-  return isExtra && BigInt.asUintN(32, arg) < CONSTANTS.FIRST_PID;
+/** For each process whose first operation has one: the first further argument that is no pid. */
+export function numberArguments(program: CProgram, processes: readonly MainProcess[]): Sample[] {
+  return processes.flatMap(({ pid, operation, args }) => {
+    const further = operation.parameters.flatMap(({ type }, n) =>
+      type.kind === "scalar" && n !== valueAt(program, operation)
+        ? BigInt.asUintN(32, args[n])
+        : [],
+    );
+    const value = further.find((one) => one < CONSTANTS.FIRST_PID);
+    return value === undefined ? [] : { pid, value };
+  });
 }
 
 /** `settings` are the further arguments that are the same for every processor. */
 export function rolesOf(
   program: CProgram,
-  workers: readonly Worker[],
+  processes: readonly MainProcess[],
   numbers: ReadonlyMap<number, number>,
   firstCallOf: (init: CFunction) => readonly bigint[] | undefined,
 ): { roles: Map<string, Role[]>; doubts: Doubt[]; settings: [string, bigint][] } {
@@ -39,7 +41,7 @@ export function rolesOf(
     const fitted = (arg: bigint): bigint => BigInt.asUintN(8 * type.size, arg);
     const given = isInit ? firstCallOf(fn)?.[n] : undefined;
     // A process stops at its first operation, so that one speaks for the others' parameters too.
-    const samples = workers.flatMap(({ pid, operation, args }) => {
+    const samples = processes.flatMap(({ pid, operation, args }) => {
       const at = operation.parameters.findIndex((one) => one.name === name);
       return at < 0 || isInit ? [] : { pid, value: fitted(args[at]), number: numbers.get(pid) };
     });

@@ -26,6 +26,10 @@ export function constant(value: bigint): Pattern {
   return { kind: "line", start: value, step: 0n };
 }
 
+export function isConstant(pattern: Pattern): boolean {
+  return pattern.kind === "line" && pattern.step === 0n;
+}
+
 export function valueFor(pattern: Pattern, procnum: number, number: number): bigint {
   if (pattern.kind === "line") return pattern.start + pattern.step * BigInt(number);
   if (pattern.kind === "cycle") return pattern.values[procnum % pattern.values.length];

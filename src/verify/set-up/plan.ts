@@ -4,10 +4,10 @@ import { N_PROC } from "../../machine/machine.ts";
 import type { CProgram } from "../compile/program.ts";
 import { LAYER_NAMES } from "../source/names.ts";
 import { structOf } from "./conventions.ts";
-import { isMyProcnum, learnFromMain } from "./learn.ts";
+import { learnFromMain, myProcnumAmong } from "./learn.ts";
 import { rolesOf } from "./parameters.ts";
-import { NUMBER } from "./patterns.ts";
-import type { Doubt, SetUp } from "./set-up.ts";
+
+import type { Doubt, RootedCell, SetUp } from "./set-up.ts";
 import { type MainRun, variablesOf } from "./watch.ts";
 
 /** A file with a main, and how to run that or why it cannot be run. */
@@ -28,7 +28,7 @@ export function planSetUp(program: CProgram, main: Main | undefined): SetUp {
       : withoutMain(program, main);
   if (replacesMain) {
     // What main does in each of its children still holds, unless the adapter does that too.
-    const isOfVariable = ({ root, route }: SetUp["cells"][number]): boolean =>
+    const isOfVariable = ({ root, route }: RootedCell): boolean =>
       setUp.variables.some(({ address }) => address === root) &&
       (route.length === 1 || !startsProcessors);
     const cells = setUp.cells.filter(isOfVariable);
@@ -55,9 +55,7 @@ export function planSetUp(program: CProgram, main: Main | undefined): SetUp {
 function withoutMain(program: CProgram, main: Main | undefined): SetUp {
   const { uses, sources } = program.facts;
   const variables = variablesOf(program, program.library);
-  const cells = variables.filter(isMyProcnum).map(({ address, type }) => {
-    return { root: address, route: [0], size: type.size, pattern: NUMBER, isPersonal: true };
-  });
+  const myProcnum = myProcnumAmong(variables);
   const needsHandler = !INSTALLS.some((name) => program.library.has(name));
   const why =
     main && "why" in main ? `${main.path} could not be run (${main.why})` : "there is no main";
@@ -69,7 +67,7 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
   const exposed = variables.filter(
     (one) =>
       program.working.has(one.symbol) &&
-      !isMyProcnum(one) &&
+      one.address !== myProcnum?.root &&
       (!one.isStatic || words.has(one.symbol)),
   );
   const members = LAYER_NAMES.flatMap((layer) => structOf(program, layer).members ?? []);
@@ -87,7 +85,7 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
     main: undefined,
     needsHandler,
     variables,
-    cells,
+    cells: myProcnum ? [myProcnum] : [],
     templates: {},
     roles,
     firstNumber: 0,

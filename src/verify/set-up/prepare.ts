@@ -33,10 +33,10 @@ export interface Prepared {
   /** Other functions of the library's that are built on the lock. */
   readonly uncovered: readonly string[];
   readonly assumed: readonly string[];
-  readonly measured: Measured;
+  readonly measured: Measurements;
 }
 
-export interface Measured {
+export interface Measurements {
   /** How many processors it has room for, and how many words. */
   readonly room: number;
   readonly capacity: number | undefined;

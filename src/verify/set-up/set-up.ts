@@ -18,6 +18,9 @@ export interface Cell {
   readonly stride?: number;
 }
 
+/** With the address of the struct or the variable that its route starts from. */
+export type RootedCell = Cell & { readonly root: number };
+
 /** How main made one of its structs. */
 export interface Template {
   /** The library maps what it shares, and main keeps the struct itself in private memory. */
@@ -45,7 +48,7 @@ export interface SetUp {
   /** Those that the library or the handler uses. */
   readonly variables: readonly CVariable[];
   /** The cells that are reached from a variable, or from the runtime's record of the process. */
-  readonly cells: readonly (Cell & { readonly root: number })[];
+  readonly cells: readonly RootedCell[];
   readonly templates: Partial<Record<LayerName, readonly Template[]>>;
   /** By function. */
   readonly roles: ReadonlyMap<string, readonly Role[]>;

@@ -13,13 +13,13 @@ import {
   MemoryMap,
   type Route,
 } from "./memory-map.ts";
-import type { Worker } from "./watch.ts";
+import type { MainProcess } from "./watch.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES } = CONSTANTS;
 const MOST_BYTES = 2 ** 18;
 
 /** A cell that was written from outside a layer, or in one process's private memory. */
-export interface Written extends Leaf {
+export interface WrittenCell extends Leaf {
   readonly root: number;
   readonly route: Route;
   readonly isAfterFork: boolean;
@@ -40,7 +40,8 @@ export class Survey {
   constructor(
     private readonly program: CProgram,
     private readonly session: Session,
-    private readonly guide: Worker,
+    readonly processes: readonly MainProcess[],
+    readonly guide: MainProcess,
   ) {}
 
   /** The memory that can be reached from these objects. */
@@ -51,13 +52,13 @@ export class Survey {
   }
 
   /** The cells that were last written by code above this rank, or privately after a fork. */
-  written(areas: readonly Area[], rank: number): Written[] {
+  written(areas: readonly Area[], rank: number): WrittenCell[] {
     return areas.flatMap((area) => {
       const { address, type, isOpen, root, pointers } = area;
       const length = Math.min(isOpen ? (N_PROC + 1) * type.size : type.size, MOST_BYTES);
       const shadow = this.session.read(this.session.ask("shadow", address), length);
       const bytes = this.session.read(address, length);
-      const cells: Written[] = [];
+      const cells: WrittenCell[] = [];
       for (let at = 0; at < length; at++) {
         const isAfterFork = (shadow[at] & AFTER_FORK) !== 0;
         const isPersonal = isAfterFork && !isShared(address);
@@ -75,16 +76,16 @@ export class Survey {
   }
 
   /** Where a cell is for one process, whose pointers may differ from the guide's. */
-  addressIn(worker: Worker, { root, route }: Pick<Written, "root" | "route">): number {
-    return follow(root, route, (address) => this.pointerAt(address, worker));
+  addressIn(one: MainProcess, { root, route }: Pick<WrittenCell, "root" | "route">): number {
+    return follow(root, route, (address) => this.pointerAt(address, one));
   }
 
-  valueIn(worker: Worker, cell: Pick<Written, "root" | "route" | "size">): bigint {
-    const address = this.addressIn(worker, cell);
-    return this.isMemory(address) ? this.valueAt(address, cell.size, worker) : 0n;
+  valueIn(one: MainProcess, cell: Pick<WrittenCell, "root" | "route" | "size">): bigint {
+    const address = this.addressIn(one, cell);
+    return this.isMemory(address) ? this.valueAt(address, cell.size, one) : 0n;
   }
 
-  private valueAt(address: number, size: number, { changes }: Worker): bigint {
+  private valueAt(address: number, size: number, { changes }: MainProcess): bigint {
     const start = address - (address % 8);
     const [low, high] = [start, start + 8].map(
       (at) => changes.get(at) ?? this.words.getOrInsertComputed(at, () => this.session.peek(at, 8)),
@@ -92,8 +93,8 @@ export class Survey {
     return BigInt.asUintN(8 * size, (low | (high << 64n)) >> BigInt(8 * (address - start)));
   }
 
-  private pointerAt(address: number, worker: Worker): number {
-    const target = this.isMemory(address) ? Number(this.valueAt(address, 8, worker)) : 0;
+  private pointerAt(address: number, one: MainProcess): number {
+    const target = this.isMemory(address) ? Number(this.valueAt(address, 8, one)) : 0;
     return this.isMemory(target) ? target : 0;
   }
 

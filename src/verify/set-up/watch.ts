@@ -14,7 +14,7 @@ export interface MainRun {
 }
 
 /** A process of main, at the call of its first operation. */
-export interface Worker {
+export interface MainProcess {
   readonly pid: number;
   readonly operation: CFunction;
   readonly args: readonly bigint[];
@@ -55,11 +55,11 @@ export function runMain(program: CProgram, session: Session, { name, args }: Mai
   const address = program.function(name)?.start ?? 0;
   session.run({ mode: "main", address, args: [1 + args.length, argv, argv + 64] });
   return Array.from({ length: 1 + session.ask("children") }, (_, n) =>
-    session.runOwn("process", [n]),
+    session.runHelper("process", [n]),
   );
 }
 
-export function workersAmong(program: CProgram, stops: readonly Reply[]): Worker[] {
+export function processesAtWork(program: CProgram, stops: readonly Reply[]): MainProcess[] {
   return stops.flatMap(({ outcome, pcs, details, memory }, n) => {
     const operation = outcome === "at-work" && program.functionAt(pcs[0]);
     const pid = CONSTANTS.FIRST_PID + n;
@@ -88,7 +88,7 @@ export function findMainRun(program: CProgram, name: string): MainRun | { why: s
     for (const args of [[], ...(takesArguments ? lists : [])]) {
       using session = new Session(program.facts);
       const stops = runMain(program, session, { name, args });
-      if (workersAmong(program, stops).length > 0) return { name, args };
+      if (processesAtWork(program, stops).length > 0) return { name, args };
       const stuck = stops.find(
         ({ outcome }) => outcome === "unknown-call" || outcome === "endless",
       );

@@ -5,7 +5,7 @@ import type { Sources } from "./hand-in.ts";
 import { programsOfMakefile } from "./makefile.ts";
 import { distance, withoutSpares } from "./paths.ts";
 
-export interface Flags {
+export interface BuildFlags {
   readonly words: readonly string[];
   /** Like "Makefile" or "CFLAGS", and which of a build file's programs has these flags. */
   readonly from: string;
@@ -16,10 +16,10 @@ export interface Flags {
  * The function returned gives the ways to build a file, the likeliest first. There are several if a
  * build file makes several programs with different flags, apart from plainly broken ones.
  */
-export function flagsIn(buildFiles: Sources): (path: string) => readonly Flags[] {
+export function flagsIn(buildFiles: Sources): (path: string) => readonly BuildFlags[] {
   const { CFLAGS } = process.env;
   if (CFLAGS !== undefined) return () => [{ words: wordsOf(CFLAGS), from: "CFLAGS" }];
-  const known = new Map<string, Flags[]>();
+  const known = new Map<string, BuildFlags[]>();
   return (path) => {
     const from = buildFileFor(path, [...buildFiles.keys()]);
     if (!from) return [{ words: [], from: "" }];
@@ -38,7 +38,7 @@ function isCMake(file: string): boolean {
   return /CMakeLists\.txt$/i.test(file);
 }
 
-function waysIn(from: string, text: string): Flags[] {
+function waysIn(from: string, text: string): BuildFlags[] {
   const programs = (isCMake(from) ? programsOfCMakeLists : programsOfMakefile)(text);
   const ways = withoutSpares(programs.map(([path, commands]) => ({ path, commands }))).map(
     ({ path, commands }) => ({ words: meaningful(commands), from, program: path }),

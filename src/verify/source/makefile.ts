@@ -29,8 +29,8 @@ export function programsOfMakefile(text: string): [string, string[]][] {
     if (seen.has(target) || /\.[ch]$/.test(target)) return [];
     seen.add(target);
     const { needs = [], recipe = [], assignments = [] } = rules.get(target) ?? {};
-    const own = new Map(outer);
-    for (const line of assignments) assign(own, line);
+    const scope = new Map(outer);
+    for (const line of assignments) assign(scope, line);
     const ending = target.endsWith(".o") ? ["%.o", ".c.o"] : ["%"];
     const pattern = [...rules].find(([name]) => ending.includes(name.replace(/.*\//, "")))?.[1];
     const builtIn = /\.[sS]$/.test(target) ? [] : ["$(CC) $(CFLAGS) $(CPPFLAGS)"];
@@ -38,8 +38,8 @@ export function programsOfMakefile(text: string): [string, string[]][] {
     // A list that a function makes, like `$(patsubst ...)`, is taken to hold objects.
     const isOpaque = needs.length === 0 && rules.has("%.o") && target !== "%.o";
     return [
-      ...[...needs, ...(isOpaque ? ["%.o"] : [])].flatMap((need) => commandsFor(need, own, seen)),
-      ...lines.map((line) => expand(line, own)),
+      ...[...needs, ...(isOpaque ? ["%.o"] : [])].flatMap((need) => commandsFor(need, scope, seen)),
+      ...lines.map((line) => expand(line, scope)),
     ];
   }
 

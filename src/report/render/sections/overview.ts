@@ -52,11 +52,11 @@ function requirements(results: Results): string[][] {
   const headings = [HEADINGS.lock, HEADINGS.semaphores, HEADINGS.fifo, HEADINGS.acid];
   const further = [[lostUpdates(breaks)], [], [], [strength(correct.acid)]];
   const problemRows = headings.map((heading, n) => {
-    const own = shown.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
-    const items = own.map(({ name, result }) => item(result, REQUIREMENTS[name].text));
+    const ofProblem = shown.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
+    const items = ofProblem.map(({ name, result }) => item(result, REQUIREMENTS[name].text));
     const evidence = [
-      runsPassed([...new Set(own.flatMap(({ runs }) => runs))]),
-      modelsVerified(own.flatMap(({ models }) => models)),
+      runsPassed([...new Set(ofProblem.flatMap(({ runs }) => runs))]),
+      modelsVerified(ofProblem.flatMap(({ models }) => models)),
     ];
     return [
       link(`${n + 1}`, heading),

@@ -1,0 +1,76 @@
+// Which line of a C solution is running, told from where the runtime has stopped it.
+import { type Operation, type Site, Violation } from "../../explore/sim/subject.ts";
+import type { CFunction } from "../compile/debug-info.ts";
+import type { CProgram } from "../compile/program.ts";
+import { LAYER_NAMES } from "../source/names.ts";
+import type { CallNode } from "./call-graphs.ts";
+
+/** What the C code is doing, when the explorer asks: beginning a call, or stopped at a node. */
+export interface Position {
+  readonly procnum: number;
+  readonly fn: CFunction;
+  readonly structs: readonly number[];
+  readonly word: bigint | undefined;
+  node?: CallNode;
+}
+
+export class CLines {
+  position: Position | undefined;
+
+  constructor(protected readonly program: CProgram) {}
+
+  operationOf(name: string): Operation | undefined {
+    const operations = LAYER_NAMES.flatMap((layer) =>
+      Object.entries(this.program.facts.layers[layer] ?? {}),
+    );
+    return operations.find(
+      ([operation, one]) => one === name && operation !== "init",
+    )?.[0] as Operation;
+  }
+
+  home(name: string): Site | undefined {
+    return this.program.home(name);
+  }
+
+  siteOf(file: string, line: number): Site {
+    return this.program.siteOf(file, line);
+  }
+
+  textOf(file: string): string {
+    return this.program.facts.sources.get(file) ?? "";
+  }
+
+  site(error?: unknown): Site | undefined {
+    if (error instanceof Violation) return error.site;
+    const { program, position } = this;
+    const reply = position?.node?.reply;
+    if (!reply) return undefined;
+    if (reply.outcome === "returned")
+      return program.returnOf(position.fn, reply.lastBlocks) ?? program.home(position.fn.name);
+    const inSolution = reply.pcs.filter((pc) => program.siteAt(pc));
+    const outermostOfLock = inSolution.findLastIndex((pc) => this.isOf("lock", pc));
+    return program.siteAt(inSolution[outermostOfLock + 1] ?? inSolution[0]);
+  }
+
+  frames(): Site[] {
+    const pcs =
+      this.position?.node?.reply.outcome === "returned"
+        ? []
+        : (this.position?.node?.reply.pcs ?? []);
+    return pcs.flatMap((pc) => this.program.siteAt(pc) ?? []).reverse();
+  }
+
+  isInside(layer: "lock" | "sem"): boolean {
+    return this.position?.node?.reply.pcs.some((pc) => this.isOf(layer, pc)) ?? false;
+  }
+
+  maskSite(): Site | undefined {
+    return this.program.siteAt(this.position?.node?.reply.maskedAt ?? 0);
+  }
+
+  /** A tas that the solution has written counts as part of its lock. */
+  private isOf(layer: "lock" | "sem", pc: number): boolean {
+    const name = this.program.functionAt(pc)?.name ?? "";
+    return this.program.namesOf(layer).includes(name) || (layer === "lock" && name === "tas");
+  }
+}
