@@ -33,6 +33,7 @@ export function syncSubject(edited: readonly EditedFile[]): Subject {
   return {
     features: SYNC_FEATURES,
     longestCall: 1000,
+    longestLoop: 0,
     structsOn: (machine) => structsOn(machine, lines),
   };
 }

@@ -46,7 +46,10 @@ export function weigh(
         one.kind === kind && "finding" in one ? withExcerpt(one.finding, program) : [],
       ),
     );
-  const [bugs, departures] = [findingsOf("failed"), findingsOf("departs")];
+  const [failures, departures] = [findingsOf("failed"), findingsOf("departs")];
+  // Beside a bug whose cause is known, one whose cause is not is most likely the same.
+  const explained = failures.filter(({ kind }) => kind !== "unknown");
+  const bugs = explained.length > 0 ? explained : failures;
   const unsettled = distinct([
     ...findingsOf("undecided"),
     ...obstacles.map(({ finding }) => finding),

@@ -47,7 +47,9 @@ test("a peer's failed lap is recorded, and the race goes on; ours ends it", asyn
   expect(failed.filter(({ name }) => name === "a")).toMatchObject([
     { round: 2, reason: "lost it" },
   ]);
-  await expect(race(true, () => {}, [entrant("semlab workers", broken)])).rejects.toThrow("never");
+  await expect(
+    race(true, () => {}, [{ ...entrant("ours", broken), kind: "semlab" }]),
+  ).rejects.toThrow("never");
 });
 
 test.if(process.platform === "linux" && Bun.which("cc") !== null)(

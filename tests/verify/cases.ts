@@ -140,6 +140,15 @@ export const PASS = [
     "pids holds the pid of each processor",
   ],
   [
+    "a loop reads one cell 500 times",
+    edited(S, [
+      "sem.c",
+      "    s->count++;",
+      "    for (int n = 0; n < 500; n++) (void)*(volatile int *)&s->count;\n    s->count++;",
+    ]),
+    "model sem-four",
+  ],
+  [
     "main writes the count itself",
     edited(S, ["main.c", "sem_init(s, 1);", "sem_init(s, 0);\n    s->count = 100;"]),
     "model sem-try",
@@ -532,6 +541,16 @@ export const INCONCLUSIVE = [
     ]),
     /not-simulated|limit/,
     /over 100 times|each lap|bound/,
+  ],
+  [
+    "a loop is too long for the explorer to see its end",
+    edited(S, [
+      "sem.c",
+      "    s->count++;",
+      "    for (int n = 0; n < 50000; n++) (void)*(volatile int *)&s->sleeper[63];\n    s->count++;",
+    ]),
+    "not-reproduced",
+    /comes out of its loop/,
   ],
   [
     "the assembly of tas is not atomic",

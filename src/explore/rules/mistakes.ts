@@ -49,8 +49,8 @@ export const MISTAKES = {
     rule: "Take a processor off the wait list when it is woken.",
   },
   "not-shared": {
-    brief: "wait list not in shared memory",
-    rule: "Keep the wait list inside the struct: memory from malloc is private to each process.",
+    brief: "not in shared memory",
+    rule: "Keep all that processors share inside the struct: memory from malloc or MAP_PRIVATE is private.",
   },
   "wrong-sleeper": {
     brief: "wrong sleeper woken",

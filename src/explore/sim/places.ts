@@ -9,6 +9,7 @@ import type { Call } from "./model.ts";
 import { type Breach, type Continuation, type History, rerun } from "./rerun.ts";
 import type { SimMachine } from "./sim-machine.ts";
 import { isSameStep, type Step, type Value } from "./step.ts";
+import type { Subject } from "./subject.ts";
 
 /** A loop counts as endless if it would go round this often on the same results. */
 const LAPS_TRIED = 100;
@@ -44,7 +45,7 @@ export class Places {
     private readonly machine: SimMachine,
     private readonly processors: readonly (readonly Call[])[],
     private readonly notLoops: Set<string>,
-    private readonly longestCall: number,
+    private readonly bounds: Pick<Subject, "longestCall" | "longestLoop">,
   ) {}
 
   start(procnum: number, callIndex = 0, returned: readonly unknown[] = []): Place {
@@ -122,8 +123,8 @@ export class Places {
     if (continuation.kind === "step") {
       const known = (key && this.keyed.get(key)) || this.loopHead(place, result, continuation.step);
       if (known) return known;
-      if (place.depth + 1 >= this.longestCall) {
-        const message = `P${procnum} is still in ${call.label} after ${figure(this.longestCall)} steps.`;
+      if (place.depth + 1 >= this.bounds.longestCall) {
+        const message = `P${procnum} is still in ${call.label} after ${figure(this.bounds.longestCall)} steps.`;
         continuation = { kind: "fail", failure: { kind: "call-too-long", message } };
       }
     }
@@ -146,7 +147,11 @@ export class Places {
         this.rerun(last, history.concat(...Array(laps).fill(history.slice(-length)))).kind ===
         "step";
       // Most candidates are no loop at all, and one lap shows that.
-      if (!goesRound(1) || !goesRound(LAPS_TRIED)) continue;
+      if (
+        !goesRound(1) ||
+        !goesRound(Math.max(LAPS_TRIED, Math.ceil(this.bounds.longestLoop / length)))
+      )
+        continue;
       if (this.notLoops.has(keyOf(head, history))) continue;
       this.loops.getOrInsert(head, []).push(history);
       return head;

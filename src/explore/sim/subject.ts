@@ -100,6 +100,8 @@ export interface Subject {
   readonly features: ReadonlySet<Feature>;
   /** A call that takes more steps than this without repeating itself never ends. */
   readonly longestCall: number;
+  /** A loop that goes round 100 times on the same results counts as endless once it takes this many steps. */
+  readonly longestLoop: number;
   structsOn(machine: SimMachine): Structs;
 }
 

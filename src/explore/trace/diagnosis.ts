@@ -54,6 +54,7 @@ function* causesOfFailure(run: RunFacts, { kind, site }: Breach): Generator<Caus
     yield { kind: kind as MistakeKind, sentence: "", site: blamed };
   }
   if (!last) return;
+  for (const steps of run.calls) yield hangs.notShared(run, steps[steps.length - 1].from);
   if (kind === "try-result") yield results.tryIsWrong(run);
   yield results.sleepTakenForError(run);
   yield results.noSecondLook(run);
@@ -80,7 +81,7 @@ function* causesOfHang(run: RunFacts): Generator<Cause | undefined> {
     yield {
       kind: "polls",
       sentence,
-      site: run.loopAround(hangs.lapFrom(run, place)) ?? world.siteOf(place),
+      site: hangs.loopOf(run, place) ?? world.siteOf(place),
     };
   }
   for (const place of [...sleepers, ...loopers]) yield hangs.mutexKept(run, place);

@@ -2,11 +2,13 @@
 // if the run shows it.
 import type { Place } from "../sim/places.ts";
 import { ASLEEP, MASKED } from "../sim/step.ts";
+import type { Site } from "../sim/subject.ts";
 import { isSameCall } from "./phrases.ts";
 import type { Event } from "./play.ts";
 import { BLOCKING, type Cause, type RunFacts } from "./run-facts.ts";
 
 const LONGEST_LAP = 300;
+const MOST_BEFORE_LOOP = 8;
 
 /** For a processor that spins on a lock. */
 export function lockKept(run: RunFacts, { step }: Place): Cause | undefined {
@@ -255,8 +257,7 @@ export function nothingPosted(run: RunFacts, place: Place): Cause | undefined {
 
 export function tryBlocks(run: RunFacts, place: Place): Cause | undefined {
   if (run.operationAt(place) !== "try") return undefined;
-  const site =
-    place.step?.kind === "resume" ? run.framesOf(place)[0] : run.loopAround(lapFrom(run, place));
+  const site = place.step?.kind === "resume" ? run.framesOf(place)[0] : loopOf(run, place);
   return {
     kind: "try-blocks",
     sentence: `${run.nameAt(place)} waits when there is no permit.`,
@@ -274,16 +275,25 @@ export function endlessLoop(run: RunFacts, place: Place): Cause | undefined {
   const mayWait =
     operation === "lock" || operation === undefined || (BLOCKING.includes(operation) && readsData);
   if (mayWait && (run.world.plan.processors.length > 1 || place.callIndex > 0)) return undefined;
-  // The place that a lap comes round to may stand for a like step just before the loop.
-  const first = Math.min(...lap.map(({ id }) => id));
-  const site = run.loopAround(lap) ?? run.loopAround(lap.filter(({ id }) => id !== first));
+  const site = loopOf(run, place);
   return (
     site && { kind: "endless-loop", sentence: `A loop in ${run.nameAt(place)} never ends.`, site }
   );
 }
 
+/** The head of the loop that a processor goes round for ever. */
+export function loopOf(run: RunFacts, place: Place): Site | undefined {
+  const lap = lapFrom(run, place);
+  // A lap may come round to places that stand for like steps before the loop. Those are the oldest.
+  const byAge = lap.toSorted((a, b) => a.id - b.id);
+  for (let dropped = 0; dropped < Math.min(byAge.length, MOST_BEFORE_LOOP); dropped++) {
+    const site = run.loopAround(byAge.slice(dropped));
+    if (site) return site;
+  }
+}
+
 /** The places that a processor goes round if it runs on alone from the end of the trace. */
-export function lapFrom({ world, played }: RunFacts, { procnum }: Place): Place[] {
+function lapFrom({ world, played }: RunFacts, { procnum }: Place): Place[] {
   const state = played.state.slice();
   const lap = [world.place(state, procnum)];
   for (let n = 0; n < LONGEST_LAP && world.move(state, procnum, state); n++) {

@@ -16,12 +16,18 @@ export function copyThroughLocals(text: string, functions: readonly CFunction[])
   let depth = 0;
   for (const { 0: token, 1: name, index } of code.matchAll(/[{}]|(?<![\w.]|->)(\w+)\s*\(/g)) {
     depth += Number(token === "{") - Number(token === "}");
-    const fn = depth > 0 && functions.find((one) => one.name === name);
-    if (!fn) continue;
+    const fn = depth > 0 ? functions.find((one) => one.name === name) : undefined;
     let start = index + token.length;
+    // What is called through a pointer is not known, so any result that is assigned is copied.
+    const isAssigned =
+      depth > 0 &&
+      name &&
+      !/^(sizeof$|_)/.test(name) &&
+      /[^=!<>]=\s*$/.test(code.slice(Math.max(index - 80, 0), index));
+    if (!fn && !isAssigned) continue;
     const end = closingBracket(code, start - 1);
-    if (fn.returns.kind === "struct") insertions.push([index, OPEN], [end + 1, CLOSE]);
-    for (const { type } of fn.parameters) {
+    if (!fn || fn.returns.kind === "struct") insertions.push([index, OPEN], [end + 1, CLOSE]);
+    for (const { type } of fn?.parameters ?? []) {
       let at = start;
       while (at < end && code[at] !== ",") at = 1 + closingBracket(code, at);
       if (type.kind === "struct") insertions.push([start, OPEN], [at, CLOSE]);

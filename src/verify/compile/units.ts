@@ -27,6 +27,8 @@ export interface Unit extends Contents {
 /** Each access, block and array index calls a hook. Each function and variable has its own section. */
 const INSTRUMENT = "-fsanitize=thread,bounds -O0 -gdwarf-4 -ffunction-sections -fdata-sections";
 export const PLAIN = "-fno-pie -fno-stack-protector -U_FORTIFY_SOURCE -w";
+/** Each process has one thread, and the runtime keeps track only of ordinary variables. */
+const ONE_THREAD = "-D__thread= -D_Thread_local=";
 /** What the compilers of the solutions' day let through. */
 const LENIENT =
   "-fno-builtin -std=gnu11 -fgnu89-inline -fcommon -Wno-implicit-function-declaration " +
@@ -121,7 +123,7 @@ export class Workshop {
     const inAngles = nearestFirst.filter((file) => this.angled.has(basename(file)));
     return tools.cc(
       [
-        ...`${INSTRUMENT} ${PLAIN} ${LENIENT} ${BY_COMPILER[tools.isClang ? "clang" : "gcc"]}`.split(
+        ...`${INSTRUMENT} ${PLAIN} ${LENIENT} ${ONE_THREAD} ${BY_COMPILER[tools.isClang ? "clang" : "gcc"]}`.split(
           " ",
         ),
         `-Dmain=${this.mainOf(path)}`,

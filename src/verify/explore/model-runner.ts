@@ -19,6 +19,8 @@ import { replay } from "./replay.ts";
 const SMALL = { states: 2_000_000, seconds: 60 };
 const LARGE = { states: 250_000, seconds: 20 };
 const LONGEST_CALL = 5000;
+/** A scan of a wait list may read one pointer a few times for each of its 64 entries. */
+const LONGEST_LOOP = 1000;
 const MOST_GUESSES = 300;
 
 export class ModelRunner implements Disposable {
@@ -136,13 +138,13 @@ export class ModelRunner implements Disposable {
         finding: { ...findingAt(site, why, text), ...told, reproduced: false },
       };
     };
-    if (mismatch)
+    const isSlowToSleep = kind === "polls" && requirement === "wait-sleeps" && this.request.sleeps;
+    if (mismatch && !isSlowToSleep)
       return unsure(
         "not-reproduced",
         `Model ${name} fails in the simulation, but real processes do not do what its trace says: ${mismatch}. The simulation had this: ${message}`,
       );
-    // The explorer takes a loop that goes round 100 times for one that never ends.
-    if (kind === "polls" && requirement === "wait-sleeps" && this.request.sleeps)
+    if (isSlowToSleep)
       return unsure(
         "not-simulated",
         "A waiter tries over 100 times before it sleeps, so the models never see it sleep. Have it try fewer times.",
@@ -171,6 +173,7 @@ export class ModelRunner implements Disposable {
     return {
       features,
       longestCall: LONGEST_CALL,
+      longestLoop: LONGEST_LOOP,
       structsOn: (machine) => new CStructs(machine, this.program, source, variant),
     };
   }

@@ -25,7 +25,7 @@ export function replay(world: World, played: Played): string | null {
   const structs = world.structs as CStructs;
   const { instance } = structs.graphs;
   // Finding each position runs the simulation, so that is done before real memory changes.
-  const script = scriptOf(world, played);
+  const { script, endless } = scriptOf(world, played);
   const { failed } = played;
   const mishap =
     failed && world.ask(failed, (error) => (error instanceof Mishap ? error.outcome : undefined));
@@ -36,6 +36,7 @@ export function replay(world: World, played: Played): string | null {
     );
     for (const { position, ...step } of script)
       players.get(position.procnum)?.follow(position, step);
+    for (const procnum of endless) players.get(procnum)?.neverEnds();
     if (mishap) players.get(structs.procnumOf(failed.procnum))?.endsIn(mishap);
     return null;
   } catch (error) {
@@ -55,7 +56,10 @@ interface ScriptStep {
 }
 
 /** The steps of C in the trace, and then some more of each processor that never finishes. */
-function scriptOf(world: World, { events, fates, state: end }: Played): ScriptStep[] {
+function scriptOf(
+  world: World,
+  { events, fates, state: end }: Played,
+): { script: ScriptStep[]; endless: number[] } {
   const structs = world.structs as CStructs;
   const script: ScriptStep[] = [];
   function add(place: Place, old: Value, isBlocked: boolean): void {
@@ -65,6 +69,7 @@ function scriptOf(world: World, { events, fates, state: end }: Played): ScriptSt
   }
   for (const { from, old } of events) add(from, old, false);
 
+  const told = script.length;
   const state: State = end.slice();
   const moving = new Set(fates.map(({ place }) => place.procnum));
   for (let n = 0; n < FURTHER_STEPS; n++) {
@@ -77,7 +82,14 @@ function scriptOf(world: World, { events, fates, state: end }: Played): ScriptSt
       if (!hasMoved && fates.every(({ kind }) => kind !== "loops")) moving.delete(procnum);
     }
   }
-  return script;
+  // These go round inside one call, and never sleep.
+  const further = Map.groupBy(script.slice(told), ({ position }) => position.procnum);
+  const isBusy = ({ position: { node } }: ScriptStep): boolean =>
+    Boolean(node) && node?.reply.outcome !== "sleep";
+  return {
+    script,
+    endless: [...further].flatMap(([procnum, steps]) => (steps.every(isBusy) ? procnum : [])),
+  };
 }
 
 class Player {
@@ -111,6 +123,13 @@ class Player {
     else if (node.reply.outcome === "poll") this.poll(node, old);
     else if (node.reply.outcome === "sleep") this.sleep(isBlocked);
     else this.signalOrReturn(node);
+  }
+
+  /** The explorer takes a long loop for an endless one. A real process is given far longer. */
+  neverEnds(): void {
+    if (this.next.outcome !== "returned") this.turn("run-free");
+    const { outcome } = this.next;
+    if (outcome === "returned" || outcome === "sleep") this.mismatch("comes out of its loop");
   }
 
   endsIn(mishap: Outcome): void {

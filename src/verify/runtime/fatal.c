@@ -20,6 +20,7 @@ word *argument_in(void *context, int n) { return (word *)&REGISTER(context, n); 
 enum { TICK_MICROSECONDS = 250000, MOST_TICKS = 4 };
 
 extern word semlab_spare[];
+volatile int is_overdue;
 word call_serial; // changes whenever the solution has given control back
 
 static void on_crash(int signo, siginfo_t *info, void *context) {
@@ -42,10 +43,17 @@ static void on_tick(int signo) {
   ticks = serial == call_serial ? ticks + 1 : 0;
   serial = call_serial;
   if (ticks < (mode == IN_MAIN ? 2 : 1) * MOST_TICKS) {
-    outermost_depth = INT32_MAX, outermost_block = NULL;
+    outermost_depth = INT32_MAX, outermost_block = NULL, is_overdue = 0;
     return;
   }
-  // The loop is in the outermost function that has run since the last tick.
+  // It may be inside libc and hold a lock there, so it is stopped at its next block of code if it has one.
+  if (is_overdue) stop_endless();
+  is_overdue = 1;
+}
+
+// The loop is in the outermost function that has run since the last tick.
+void stop_endless(void) {
+  is_overdue = 0;
   if (outermost_block) here = outermost_block, depth = outermost_depth;
   stop(ENDLESS, 0, 0, 0);
 }

@@ -94,6 +94,7 @@ void __sanitizer_cov_trace_pc(void) {
   void *pc = __builtin_return_address(0);
   if (depth == 1) last_blocks[1] = last_blocks[0], last_blocks[0] = pc;
   if (depth <= outermost_depth) outermost_depth = depth, outermost_block = pc;
+  if (is_overdue) stop_endless();
 }
 
 // These layouts are those of the undefined-behaviour sanitizer, in gcc and in clang.

@@ -11,7 +11,7 @@ const TABLE: Record<Treatment["kind"], string> = {
     signal bsd_signal=signal __sysv_signal sysv_signal=__sysv_signal sigaction
     sigsuspend pause sigwait sigwaitinfo kill sigqueue raise getpid gettid=getpid getppid
     exit _exit=exit _Exit=exit quick_exit=exit err=exit errx=exit abort __assert_fail=abort
-    sched_yield sleep usleep nanosleep rand=random random lrand48=random rand_r=random
+    sched_yield pthread_yield=sched_yield sleep usleep nanosleep rand=random random lrand48=random rand_r=random
     clock time clock_gettime gettimeofday
     mmap mmap64=mmap shm_open shmget shmat malloc calloc realloc
     fork wait waitpid wait3=wait wait4=waitpid

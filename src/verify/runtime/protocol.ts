@@ -50,7 +50,7 @@ export type Outcome = (typeof OUTCOMES)[number];
 export const ROLES = ["unknown", "tally", "no-tally", "handler-reads", "handler-writes"] as const;
 
 /** What a process of a replay is told to do. See replay.c. */
-export const TURNS = ["go", "again", "call"] as const;
+export const TURNS = ["go", "again", "call", "run-free"] as const;
 
 export const CONSTANTS = {
   N_PROC,

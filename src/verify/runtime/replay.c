@@ -5,11 +5,14 @@
 #include <sys/socket.h>
 #include <sys/syscall.h>
 
+enum { FREE_STEPS = 2000000 };
+
 struct turn { word length, what; struct call call; };
 
 static int sockets[N_PROC]; // in the server, to each process; in a process, its own to the server
 static struct turn turn;
 static siginfo_t in_flight;
+static int free_steps; // those that it may take without a turn, to show that it never ends
 
 static void announce(void) {
   if (write(sockets[procnum], &answer, answer.head.length) < 0) _exit(0);
@@ -38,8 +41,10 @@ static void wait_for_turn(int kind, word a, word b, word c, sigset_t *mask) {
 word await_turn(int kind, word a, word b, word c) {
   sigset_t mask;
   int error = errno;
+  if (kind != RETURNED && free_steps > 0) return free_steps--, TURN_GO;
   wait_for_turn(kind, a, b, c, &mask);
   word what = turn.what;
+  if (what == TURN_RUN_FREE) free_steps = FREE_STEPS;
   sigprocmask(SIG_SETMASK, &mask, NULL);
   wipe_stack(1024);
   return errno = error, what;

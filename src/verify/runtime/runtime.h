@@ -53,6 +53,8 @@ int guess_result(void);
 
 // fatal.c
 extern word call_serial;
+extern volatile int is_overdue;
+_Noreturn void stop_endless(void);
 void catch_fatal_signals(void);
 void start_clock(void);
 word *argument_in(void *context, int n);

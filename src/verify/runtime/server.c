@@ -92,7 +92,7 @@ __attribute__((noinline)) word run_operation(const struct call *call) {
 
 static __attribute__((noinline)) void serve(void) {
   const struct request *head = &request.head;
-  procnum = head->procnum, depth = 0, here = masked_at = NULL, errno = 0, call_serial++;
+  procnum = head->procnum, depth = 0, here = masked_at = NULL, errno = 0, call_serial++, is_overdue = 0;
   memset(last_blocks, 0, sizeof last_blocks);
   tape = request.rest + 2 * head->changes, tape_end = tape + head->results;
   for (word *change = request.rest; change < tape; change += 2)

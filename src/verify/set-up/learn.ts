@@ -119,6 +119,7 @@ export function learnFromMain(program: CProgram, main: MainRun, path: string): S
     roles,
     firstNumber,
     mayCountFromOne: Boolean(myProcnum) && Math.min(...numbers.values()) === 1,
+    sleepers: sleepersAmong(program, processes).length,
     processors: Math.max(Math.min(numberLimit - firstNumber, N_PROC), 1),
     assumed: [
       `${path} sets things up; it was run${given} until each process began to work`,
@@ -162,17 +163,23 @@ function signalsOf(session: Session, one?: MainProcess): bigint[] {
   return addresses.map((address) => one?.changes.get(address) ?? session.peek(address, 8));
 }
 
+/** Those whose first operation is one that blocks. */
+function sleepersAmong(program: CProgram, processes: readonly MainProcess[]): MainProcess[] {
+  const { sem, fifo } = program.facts.layers;
+  return processes.filter(({ operation }) =>
+    [sem?.wait, fifo?.read, fifo?.write].includes(operation.name),
+  );
+}
+
 /** If those of main's processes that may sleep differ in mask or handler, the processors have each in turn. */
 function signalCells(
   program: CProgram,
   session: Session,
   { processes, guide }: Survey,
 ): RootedCell[] {
-  const { sem, fifo } = program.facts.layers;
-  const sleepers = processes.filter(({ operation }) =>
-    [sem?.wait, fifo?.read, fifo?.write].includes(operation.name),
+  const states = [guide, ...sleepersAmong(program, processes)].map((one) =>
+    signalsOf(session, one),
   );
-  const states = [guide, ...sleepers].map((one) => signalsOf(session, one));
   const distinct = [...new Map(states.map((state) => [`${state}`, state])).values()];
   return signalsOf(session).flatMap((atFirstFork, word) => {
     const values = distinct.map((state) => state[word]);

@@ -19,7 +19,7 @@ interface Waiting {
 const MOST_SLOTS = 2 ** 20;
 const MOST_BYTES = 2 ** 20;
 
-/** The room is the length of the wait list, or the N_PROC that the author declares if that is more. */
+/** The room is the length of the wait list; or what the author declares or main needs, if that is more. */
 export function measureRoom(
   { program, setUp }: Ready,
   layers: readonly LayerName[],
@@ -32,7 +32,8 @@ export function measureRoom(
     const fromOne = waitAlone(program, { ...setUp, firstNumber: 1 }, layer);
     if (fromOne?.outcome === "blocked") [firstNumber, waiting] = [1, fromOne];
   }
-  const room = Math.min(Math.max(declared ?? 0, waiting?.listLength ?? 0) || N_PROC, N_PROC);
+  const stated = Math.max(declared ?? 0, waiting?.listLength ?? 0) || N_PROC;
+  const room = Math.min(Math.max(stated, setUp.sleepers - 1), N_PROC);
   const limit = setUp.firstNumber + setUp.processors;
   // Numbers that start far above 0 are no indexes.
   const processors =

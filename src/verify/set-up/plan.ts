@@ -91,6 +91,7 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
     firstNumber: 0,
     mayCountFromOne: Boolean(main),
     processors: N_PROC,
+    sleepers: 0,
     assumed: [
       `memory starts as zeros, since ${why}`,
       ...(needsHandler && program.working.has("sigsuspend")

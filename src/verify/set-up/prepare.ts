@@ -79,7 +79,7 @@ export async function prepare(
   const { room, sleeps, ...limits } = measureRoom(
     { program, setUp: planned },
     layers,
-    constants.get("N_PROC")?.value,
+    (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value,
   );
   const full = { program, setUp: { ...planned, ...limits } };
 

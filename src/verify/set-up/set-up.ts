@@ -57,6 +57,8 @@ export interface SetUp {
   /** Its children start at 1, though the assignment's my_procnum starts at 0. */
   readonly mayCountFromOne: boolean;
   readonly processors: number;
+  /** Main has this many processes that may sleep, so the library must have room for them. */
+  readonly sleepers: number;
   readonly assumed: readonly string[];
   readonly doubts: readonly Doubt[];
 }
