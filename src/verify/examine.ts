@@ -1,7 +1,8 @@
 // Takes one hand-in through the models and the acid test.
 import { rmSync } from "node:fs";
 import { messageOf } from "../machine/check.ts";
-import { acidTest } from "./acid/acid.ts";
+import { N_PROC } from "../machine/machine.ts";
+import { acidTests } from "./acid/acid.ts";
 import { RUNS } from "./acid/runs.ts";
 import type { Runtime } from "./compile/link.ts";
 import type { Tools } from "./compile/tools.ts";
@@ -11,7 +12,6 @@ import { prepare } from "./set-up/prepare.ts";
 import { readHandIn } from "./source/hand-in.ts";
 import { type Examination, weigh } from "./weigh.ts";
 
-const ACID_SECONDS = { full: 1, quick: 0.05 };
 const FOLDER_SECONDS = 180;
 
 export interface ExamineOptions {
@@ -54,19 +54,18 @@ export async function examine(path: string, options: ExamineOptions): Promise<So
     const trial = {
       ...full,
       capacity: measured.capacity,
-      seconds: ACID_SECONDS[isQuick ? "quick" : "full"],
+      isQuick,
       signal,
     };
-    for (const run of RUNS.filter(({ layer }) => layers.includes(layer))) {
-      // A run would only show a known bug less clearly. But it can say which processors are too high.
-      const isSpoilt = seen.observations.some(
-        ({ kind, requirement }) =>
-          kind === "failed" && (requirement !== "64-processors" || run.procs < 64),
-      );
-      if (isSpoilt) continue;
-      progress(`acid test: ${run.name}`);
-      seen.observations.push(await acidTest(run, trial));
-    }
+    // A run would only show a known bug less clearly. But it can say which processors are too high.
+    const failed = observations.filter(({ kind }) => kind === "failed");
+    const runs = RUNS.filter(
+      ({ layer, procs }) =>
+        layers.includes(layer) &&
+        failed.every(({ requirement }) => requirement === "64-processors" && procs === N_PROC),
+    );
+    if (runs.length > 0) progress("acid test");
+    seen.observations.push(...(await acidTests(runs, trial)));
   } catch (error) {
     options.signal.throwIfAborted();
     seen.obstacles.push(asInconclusive(error, limit.aborted));

@@ -1,4 +1,4 @@
-// The acid test of a C solution, at full size on forked processes. A run lasts a set time, and
+// The acid test of a C solution, at full size on forked processes. A run lasts a set time at least, and
 // meanwhile holds back the readers and the writers in turn, so that the buffer fills and drains.
 import { plural } from "../../base/text.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
@@ -15,7 +15,9 @@ import { AcidMemory } from "./memory.ts";
 import {
   type AcidRun,
   CALLS,
+  doneBy,
   itemsOf,
+  leastWork,
   permitsOf,
   progressOf,
   scaledTo,
@@ -24,18 +26,35 @@ import {
 } from "./runs.ts";
 
 const [HANG_SECONDS, LONGEST_SECONDS] = [2, 60];
+/** The shortest that a run lasts, and the share of its least work that it must do. */
+const FULL = { seconds: 1, share: 1 };
+const QUICK = { seconds: 0.05, share: 0.3 };
+/** A run that is too slow to do its least work is stopped after this long. */
+const PATIENT_SECONDS = 20;
 const [NOBODY, READERS, WRITERS] = (["nobody", "readers", "writers"] as const).map((who) =>
   HOLDS.indexOf(who),
 );
 
 export interface Trial extends Ready {
-  readonly seconds: number;
+  readonly isQuick: boolean;
   /** How many words the FIFO holds, if that is known. */
   readonly capacity: number | undefined;
   readonly signal: AbortSignal;
 }
 
-export async function acidTest(given: AcidRun, trial: Trial): Promise<Observation> {
+/** The runs go side by side. Each lasts until it has done its part, however little of the machine it gets. */
+export async function acidTests(runs: readonly AcidRun[], trial: Trial): Promise<Observation[]> {
+  const settled = await Promise.allSettled(runs.map((run) => acidTest(run, trial)));
+  const observations = settled.map((one) => {
+    if (one.status === "rejected") throw one.reason;
+    return one.value;
+  });
+  // One bug spoils several runs, and the first has the fewest processes.
+  const first = observations.find(({ kind }) => kind === "failed");
+  return observations.filter((one) => one.kind !== "failed" || one === first);
+}
+
+async function acidTest(given: AcidRun, trial: Trial): Promise<Observation> {
   const run = scaledTo(given, trial.setUp.processors);
   const [requirement, shownBy] = [run.checks, `the acid test: ${run.name}`];
   if (run.procs < 2)
@@ -120,16 +139,22 @@ function launch(run: AcidRun, memory: AcidMemory, instance: Instance): void {
 /** Returns when all have finished, one has died, or nobody moves. */
 async function supervise(
   run: AcidRun,
-  { seconds, capacity, signal }: Trial,
+  { isQuick, capacity, signal }: Trial,
   { board, status, cells }: AcidMemory,
   { session }: Instance,
 ): Promise<{ stall: Stall | null; swings: number }> {
   const watchdog = new Watchdog({ board, status, timeout: HANG_SECONDS, doubtsSpins: true });
-  let [swings, before, heldMs] = [0, -1, 0];
-  for (let ms = 0; ms < 1000 * LONGEST_SECONDS; ms += TICK_MS) {
+  const { seconds, share } = isQuick ? QUICK : FULL;
+  const least = share * leastWork(run, capacity);
+  let [swings, before, stillMs] = [0, -1, 0];
+  await Bun.sleep(0); // the other runs are launched first
+  cells[CELLS.go] = 1;
+  const start = performance.now();
+  for (let ticks = 1; ticks * TICK_MS < 1000 * LONGEST_SECONDS; ticks++) {
     await Bun.sleep(TICK_MS);
     signal.throwIfAborted();
-    session.ask("note_deaths");
+    // Asking costs a wait for the CPU, and a death brings the run to a halt anyway.
+    if (stillMs > 0 && stillMs % (10 * TICK_MS) === 0) session.ask("note_deaths");
     const stall = watchdog.tick();
     if (stall || status.every((row) => row[RETURNED]) || status.some((row) => row[FAILURE.outcome]))
       return { stall, swings };
@@ -140,19 +165,22 @@ async function supervise(
     const waiting =
       progressOf(status.slice(run.readers)) - progressOf(status.slice(0, run.readers));
     const [hold, isStill] = [cells[CELLS.hold], progress === before];
-    heldMs = isStill ? heldMs + TICK_MS : 0;
+    stillMs = isStill ? stillMs + TICK_MS : 0;
     before = progress;
     const isFull = waiting >= (capacity ?? 1) - run.procs && waiting > 0;
-    const hasWaitedEnough = heldMs > (1000 * HANG_SECONDS) / 4; // a hold must not look like a hang
+    const hasWaitedEnough = stillMs > (1000 * HANG_SECONDS) / 4; // a hold must not look like a hang
     if (run.layer !== "fifo") cells[CELLS.hold] = NOBODY;
     else if (hold === READERS && isStill && (isFull || hasWaitedEnough))
       cells[CELLS.hold] = isFull ? WRITERS : NOBODY;
     else if (hold === WRITERS && isStill && waiting <= 0)
       [cells[CELLS.hold], swings] = [NOBODY, swings + 1];
     else if (hold === WRITERS && hasWaitedEnough) cells[CELLS.hold] = NOBODY;
-    else if (hold === NOBODY && ms % (3 * TICK_MS) === 0 && !isStill) cells[CELLS.hold] = READERS;
-    const hasDoneEnough = run.layer !== "fifo" || swings > 0 || ms > 5000 * HANG_SECONDS;
-    if (ms >= 1000 * seconds && hasDoneEnough && progress > 0) cells[CELLS.stop] = 1;
+    else if (hold === NOBODY && ticks % 3 === 0 && !isStill) cells[CELLS.hold] = READERS;
+    // The amount of work is the same on a busy machine, so that load cannot hide a bug.
+    const hasDoneEnough = doneBy(run, status) >= least && (run.layer !== "fifo" || swings > 0);
+    const isTimeUp = performance.now() - start >= 1000 * seconds;
+    if ((isTimeUp && hasDoneEnough) || ticks * TICK_MS > 1000 * PATIENT_SECONDS)
+      cells[CELLS.stop] = 1;
   }
   throw new Undecided(
     `it was still moving after ${LONGEST_SECONDS} s. Try again on an idle machine`,

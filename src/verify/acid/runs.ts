@@ -37,6 +37,7 @@ export const CALLS: Record<LayerName, readonly OperationName[]> = {
 };
 
 const MOST_WORDS = 600_000;
+const LEAST_WORK = { lock: 1_000_000, sem: 5000, cv: 5000, fifo: 16_000 };
 const UNITS = { lock: "increment", sem: "round", cv: "token", fifo: "word" };
 
 /** How many may be in the run's section at once. */
@@ -62,8 +63,17 @@ export function itemsOf(run: AcidRun): number {
 }
 
 /** Like "1,234 words". */
-export function workDone({ layer, readers }: AcidRun, status: readonly Int32Array[]): string {
-  return plural(progressOf(readers > 0 ? status.slice(0, readers) : status), UNITS[layer]);
+export function workDone(run: AcidRun, status: readonly Int32Array[]): string {
+  return plural(doneBy(run, status), UNITS[run.layer]);
+}
+
+export function doneBy({ readers }: AcidRun, status: readonly Int32Array[]): number {
+  return progressOf(readers > 0 ? status.slice(0, readers) : status);
+}
+
+/** A FIFO must go round its buffer four times. */
+export function leastWork({ layer }: AcidRun, capacity = 0): number {
+  return Math.min(Math.max(LEAST_WORK[layer], layer === "fifo" ? 4 * capacity : 0), MOST_WORDS / 2);
 }
 
 export function progressOf(rows: readonly Int32Array[]): number {

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <sys/wait.h>
 
-enum { MEMORY = 4 }; // the descriptor
+enum { MEMORY = 4, NICENESS = 10, REST_MICROSECONDS = 10000 }; // MEMORY is a descriptor
 static volatile struct {
   int board[N_PROC][ACID_ROW_CELLS], status[N_PROC][ACID_ROW_CELLS];
   struct call calls[N_PROC][ACID_CALLS]; // in the order of CALLS in acid/runs.ts
@@ -26,7 +26,7 @@ static word call(int n, word value) {
 }
 
 static void rest_while(int who) {
-  for (; CELL(HOLD) == who && !CELL(STOP); usleep(1000)) {}
+  for (; CELL(HOLD) == who && !CELL(STOP); usleep(REST_MICROSECONDS)) {}
 }
 
 static void enter(void) {
@@ -98,8 +98,9 @@ int semlab_start_acid(size_t bytes) {
   if (!run) run = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, MEMORY, 0);
   int child = fork_processor(IN_ACID);
   if (child != 0) return run->board[procnum][BOARD_PID] = child;
+  nice(NICENESS); // so that hundreds of these cannot keep the harness from stopping them
+  while (!CELL(GO)) usleep(4 * REST_MICROSECONDS);
   run->board[procnum][BOARD_STARTED] = 1;
-  while (!run->board[CELL(PROCS) - 1][BOARD_PID]) usleep(2000);
   int writers = CELL(PROCS) - CELL(READERS);
   if (CELL(JOB) == JOB_LOCK) count();
   else if (CELL(JOB) == JOB_SEM) compete();

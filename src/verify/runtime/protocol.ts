@@ -135,6 +135,7 @@ export const CELLS = {
   permits: 4,
   stop: 5,
   hold: 6,
+  go: 7,
   finished: 32,
   counter: 33,
   holders: 34,
