@@ -28,7 +28,8 @@ const COMMUTING: ReadonlySet<Step["kind"]> = new Set(["load", "look", "clock", "
 export class Footprints {
   private readonly accesses: Access[][] = []; // by cell
   private readonly roots = new Map<Access, Footprint>();
-  private size = 0;
+  /** By id. */
+  readonly all: Footprint[] = [];
 
   access({ cell, kind }: Step, held: number): Access {
     this.accesses[cell] ??= [];
@@ -46,8 +47,9 @@ export class Footprints {
     const next = before?.next ?? this.roots;
     let footprint = next.get(access);
     if (!footprint) {
-      footprint = { id: this.size++, access, before, next: new Map(), compared: [] };
+      footprint = { id: this.all.length, access, before, next: new Map(), compared: [] };
       next.set(access, footprint);
+      this.all.push(footprint);
     }
     return footprint;
   }

@@ -18,6 +18,9 @@ import { type Footprint, Footprints } from "./footprints.ts";
 const LONGEST_STRIDE = 1000;
 const MOST_LOCKS = 31;
 const NO_LOCK = 0;
+/** The cache of recent strides has 2 ** RECENT_BITS slots, each of RECENT_WIDTH numbers. */
+const RECENT_BITS = 16;
+const RECENT_WIDTH = 5;
 
 /** What is known of a place at which a stride has ended. */
 interface Rest {
@@ -40,12 +43,16 @@ export class Strides {
   /** By cell: the locks whose retries read it. */
   private readonly readInRetry: number[] = [];
 
+  /** Recent strides, by a hash: the place and the memory before, those after, and the footprint. */
+  private readonly recent = new Int32Array(RECENT_WIDTH << RECENT_BITS);
+
   constructor(private readonly world: World) {}
 
   /** Begins a new search, with all that the earlier ones have learnt. */
   reset(): void {
     this.isStale = false;
     this.rests = [];
+    this.recent.fill(-1);
     for (const id of this.world.start.subarray(0, -1)) {
       this.rests[id] = { held: 0, footprints: [], grownAt: -1 };
     }
@@ -53,40 +60,27 @@ export class Strides {
 
   /** As `World.move`, for a whole stride from the state numbered `at`. */
   move(state: State, procnum: number, into: State, at: number): boolean {
-    const { world, footprints } = this;
-    let place = world.place(state, procnum);
-    if (!place.step || !world.hasStarted(state, procnum)) return false;
-    let held = this.rests[place.id]?.held ?? 0;
-    let footprint = footprints.extend(undefined, footprints.access(place.step, held));
-    held = this.heldAfter(place, place.step, state, held);
-    if (!world.move(state, procnum, into)) {
-      // It might not have been blocked in the middle of another's stride.
-      this.checkRaces(state, procnum, footprint);
-      return false;
+    const { world, recent } = this;
+    const { count } = world;
+    const [place, memory] = [state[procnum], state[count]];
+    if (!world.place(state, procnum).step || !world.hasStarted(state, procnum)) return false;
+    // A stride depends only on its processor's place and on memory, and many states share those.
+    const slot =
+      RECENT_WIDTH *
+      (Math.imul(memory ^ Math.imul(place, 0x85ebca6b), 0x9e3779b1) >>> (32 - RECENT_BITS));
+    for (let n = 0; n <= count; n++) into[n] = state[n];
+    if (recent[slot] !== place || recent[slot + 1] !== memory) {
+      recent[slot + 4] = this.stride(into, procnum, at).id;
+      recent[slot] = place;
+      recent[slot + 1] = memory;
+      recent[slot + 2] = into[procnum];
+      recent[slot + 3] = into[count];
     }
-
-    for (let length = 1; ; length++) {
-      place = world.place(into, procnum);
-      const { step } = place;
-      if (!step || step.kind === "exchange" || step.kind === "resume") break;
-      const access = footprints.access(step, held);
-      if (length === LONGEST_STRIDE) access.races = this.isStale = true; // it may be a loop
-      if (access.races) break;
-      // Masked, a sleep has the same effect before a wake-up as after it.
-      const isQuiet = step.kind === "sleep" && Number(world.read(into, step.cell)) & MASKED;
-      const after = this.heldAfter(place, step, into, held);
-      if (!isQuiet && after === held) footprint = footprints.extend(footprint, access);
-      held = after;
-      if (!world.move(into, procnum, into)) {
-        // It waits on this cell, as a spin does, so a write to the cell is a race.
-        access.races = this.isStale = true;
-        break;
-      }
-    }
-
-    this.rest(place, held, footprint, at);
-    this.checkRaces(state, procnum, footprint);
-    return into[procnum] !== state[procnum] || into[world.count] !== state[world.count];
+    into[procnum] = recent[slot + 2];
+    into[count] = recent[slot + 3];
+    // Even one that is blocked might not have been, in the middle of another's stride.
+    this.checkRaces(state, procnum, this.footprints.all[recent[slot + 4]]);
+    return into[procnum] !== place || into[count] !== memory;
   }
 
   /** Whether the state numbered `at` was left before all its processors' footprints were known. */
@@ -95,6 +89,39 @@ export class Strides {
       if ((this.rests[state[n]]?.grownAt ?? -1) >= at) return true;
     }
     return false;
+  }
+
+  /** Takes the steps of a stride in `state`, and returns what they have touched. */
+  private stride(state: State, procnum: number, at: number): Footprint {
+    const { world, footprints } = this;
+    let place = world.place(state, procnum);
+    const first = place.step as Step;
+    let held = this.rests[place.id]?.held ?? 0;
+    let footprint = footprints.extend(undefined, footprints.access(first, held));
+    held = this.heldAfter(place, first, state, held);
+    if (!world.move(state, procnum, state)) return footprint;
+
+    for (let length = 1; ; length++) {
+      place = world.place(state, procnum);
+      const { step } = place;
+      if (!step || step.kind === "exchange" || step.kind === "resume") break;
+      const access = footprints.access(step, held);
+      if (length === LONGEST_STRIDE) access.races = this.isStale = true; // it may be a loop
+      if (access.races) break;
+      // Masked, a sleep has the same effect before a wake-up as after it.
+      const isQuiet = step.kind === "sleep" && Number(world.read(state, step.cell)) & MASKED;
+      const after = this.heldAfter(place, step, state, held);
+      if (!isQuiet && after === held) footprint = footprints.extend(footprint, access);
+      held = after;
+      if (!world.move(state, procnum, state)) {
+        // It waits on this cell, as a spin does, so a write to the cell is a race.
+        access.races = this.isStale = true;
+        break;
+      }
+    }
+
+    this.rest(place, held, footprint, at);
+    return footprint;
   }
 
   private checkRaces(state: State, mover: number, moving: Footprint): void {
