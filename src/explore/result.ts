@@ -1,3 +1,4 @@
+// What `explore --json` prints.
 import * as v from "valibot";
 import { count } from "../base/schema.ts";
 import { trace } from "./trace/table.ts";
@@ -6,7 +7,7 @@ export const DEFAULT_MAX_STATES = 8_000_000;
 
 export const ASSUMPTIONS = [
   "Memory is sequentially consistent, and every access to it, plain or atomic, is a possible switch.",
-  "Of orders that the search shows cannot differ, one stands for all. No lock is trusted for that.",
+  "Where the order of two steps cannot matter, only one order is tried. The search checks that, and trusts no lock.",
   "A loop that would go round 100 times on the same results is a spin, blocked until they change.",
   "Back-off takes no time: a waiter goes to sleep at its first or second failure, and may be delayed anywhere.",
   "Scheduling is fair: a run hangs only if no way to finish is left.",

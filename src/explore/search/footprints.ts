@@ -18,7 +18,7 @@ export interface Footprint {
   /** Undefined at the stride's first access, which is the one that others may come before. */
   readonly before: Footprint | undefined;
   readonly next: Map<Access, Footprint>;
-  /** By id: the footprints that this one has been held against. */
+  /** By id: the footprints that this one has been checked against for races. */
   readonly compared: boolean[];
 }
 

@@ -1,3 +1,4 @@
+// A loop that counts as it goes never repeats a state, so the search alone cannot tell that it is endless.
 import type { State, World } from "../sim/world.ts";
 
 const WALKS = 32;

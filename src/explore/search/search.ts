@@ -1,3 +1,4 @@
+// The breadth-first search of a model's states.
 import { doubled, StateSet } from "../sim/state-set.ts";
 import type { World } from "../sim/world.ts";
 import { neverEnds } from "./never-ends.ts";
@@ -17,11 +18,11 @@ export interface Limits {
   readonly maxStates: number;
   /** A time of `performance.now()`. */
   readonly deadline?: number;
-  /** Switch at every step. Only for holding the reduction to account. */
+  /** Switch at every step. The tests compare this with the search by strides. */
   readonly isUnreduced?: boolean;
 }
 
-/** Visits every reachable state, up to orders that cannot differ, until one is in trouble. */
+/** Visits the states that strides can reach, until one is in trouble or none is left. */
 export function search(world: World, limits: Limits): Searched {
   const strides = limits.isUnreduced ? undefined : new Strides(world);
   for (;;) {

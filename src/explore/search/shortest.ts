@@ -1,3 +1,4 @@
+// Once a bug is known, a second search finds the simplest way to it.
 import { StateSet } from "../sim/state-set.ts";
 import type { State, World } from "../sim/world.ts";
 import { neverEnds, windDown } from "./never-ends.ts";

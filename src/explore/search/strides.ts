@@ -1,14 +1,18 @@
-// The partial-order reduction. A stride is one step of a processor, and then as many more as no
-// other processor could have come before to any effect. The search switches only between strides.
+// The partial-order reduction. While P0 holds a lock and changes what only the lock's holder touches,
+// it makes no difference when P1 runs. So the search takes such a row of steps at once, as a stride,
+// and switches processors only between strides.
 //
-// Which steps those are is guessed, hopefully, and each guess is checked as the search goes:
-//   1. An access races with nobody. While a processor rests after a stride, the later steps of that
-//      stride might as well be still to come, so no stride of another may conflict with them.
-//   2. A cell that is exchanged is a lock: only who set it clears it, nothing else touches it, and
-//      who finds it set just tries again. Then two accesses under it cannot meet, and its release
-//      cannot be seen to come early.
-// The first wrong guess in any interleaving is reached by steps for which the guesses hold, so the
-// search reaches it too. It is then put right, and the search must be run again.
+// To find the strides it makes two guesses, and checks both as it goes:
+//   1. An access races with nobody. The check: when P0 has just finished a stride, no stride of
+//      another processor may conflict with its later steps. In a real run P0 might have been
+//      interrupted after the first step, with the others still to come.
+//   2. A cell that is exchanged is a lock. The check: only the processor that set it clears it,
+//      nothing else touches it, and one that finds it set just tries again. Then two accesses under
+//      that lock cannot race, and nobody can tell if the release comes early.
+//
+// No wrong guess can hide. Take the first point in some interleaving at which a guess fails. Up to
+// there the guesses hold, so the search gets there too, and its check fails. That guess is then
+// dropped, and the search starts again.
 
 import type { Place } from "../sim/places.ts";
 import { effectOf, MASKED, type Step } from "../sim/step.ts";
@@ -31,13 +35,13 @@ interface Rest {
 }
 
 export class Strides {
-  /** A guess has proved wrong since `reset`. */
+  /** A guess has proved wrong since `reset`, so the search must start again. */
   isStale = false;
   private readonly footprints = new Footprints();
   /** By cell: its bit if it is taken for a lock. */
   private readonly lockBits: number[] = [];
   private locks = 0;
-  /** By place. */
+  /** By the id of the place. */
   private rests: (Rest | undefined)[] = [];
   private readonly retries: boolean[] = [];
   /** By cell: the locks whose retries read it. */

@@ -1,3 +1,5 @@
+// A running function cannot be copied. To learn what a call does next, it is run again from its start
+// and given the results that it saw before.
 import { messageOf } from "../../machine/check.ts";
 import type { Call } from "./model.ts";
 import { EndlessLoop, type SimMachine } from "./sim-machine.ts";

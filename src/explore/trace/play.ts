@@ -1,3 +1,4 @@
+// Follows one schedule, and records each step and how the run ends.
 import { listed } from "../../base/text.ts";
 import { UsageError } from "../../base/usage-error.ts";
 import { neverEnds } from "../search/never-ends.ts";

@@ -1,3 +1,4 @@
+// A trace as it is stored and printed.
 import * as v from "valibot";
 import { count } from "../../base/schema.ts";
 
