@@ -1,4 +1,4 @@
-// The little that is ever needed of source text, be it C or TypeScript.
+// Finds brackets and loops in C or TypeScript, so that a message can point at the right line.
 
 /** The text with its comments and strings blanked, so that a search finds only code. */
 export function codeOf(text: string): string {

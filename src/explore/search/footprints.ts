@@ -15,7 +15,7 @@ export interface Access {
 export interface Footprint {
   readonly id: number;
   readonly access: Access;
-  /** Undefined at the stride's first access, which is the one that others may come before. */
+  /** The stride's earlier accesses. Undefined at its first, where the search may switch anyway. */
   readonly before: Footprint | undefined;
   readonly next: Map<Access, Footprint>;
   /** By id: the footprints that this one has been checked against for races. */
@@ -55,8 +55,8 @@ export class Footprints {
   }
 
   /**
-   * Marks each access that `resting` took early and that `moving` conflicts with, and returns
-   * whether there was one.
+   * `resting` is a stride that has been taken, and `moving` is another processor's. Marks as a race
+   * each access of `resting`, after its first, that `moving` conflicts with. Returns whether one did.
    */
   findRaces(resting: Footprint, moving: Footprint): boolean {
     if (moving.compared[resting.id]) return false;

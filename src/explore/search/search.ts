@@ -28,7 +28,7 @@ export function search(world: World, limits: Limits): Searched {
   for (;;) {
     strides?.reset();
     const searched = breadthFirst(world, strides, limits);
-    // A failure is reached by real steps whatever was guessed. All else rests on the guesses.
+    // A failure was reached by real steps, so it stands even if a guess was wrong. No other result does.
     if (!strides?.isStale || searched.found === "wrong") return searched;
     if (performance.now() > (limits.deadline ?? Infinity))
       return { ...searched, found: "out of time" };

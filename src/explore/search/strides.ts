@@ -30,7 +30,7 @@ const RECENT_WIDTH = 5;
 interface Rest {
   readonly held: number;
   readonly footprints: Footprint[];
-  /** The last state from which a stride added to the footprints, after the first. */
+  /** The number of the last state from which a stride added a further footprint, or -1. */
   grownAt: number;
 }
 
@@ -82,7 +82,7 @@ export class Strides {
     }
     into[procnum] = recent[slot + 2];
     into[count] = recent[slot + 3];
-    // Even one that is blocked might not have been, in the middle of another's stride.
+    // A blocked processor is checked too: it might have been free in the middle of another's stride.
     this.checkRaces(state, procnum, this.footprints.all[recent[slot + 4]]);
     return into[procnum] !== place || into[count] !== memory;
   }

@@ -12,7 +12,7 @@ export interface Model {
   readonly checks?: RequirementName;
   /** The mistake that it looks for, if code with that mistake still works. */
   readonly departure?: MistakeKind;
-  /** It has nothing to say of code that departs from any of these. */
+  /** The model is skipped for code that departs from any of these requirements. */
   readonly presumes?: readonly RequirementName[];
   /** Too slow for `bun test` and `--quick`. */
   readonly isLarge?: boolean;
@@ -32,19 +32,19 @@ export interface Plan {
   readonly numbers?: readonly number[];
   /** A waiter tries a second time before it sleeps. */
   readonly lingers?: boolean;
-  /** Says what is wrong with the values returned so far. Later ones must not put it right. */
+  /** Says what is wrong with the values returned so far, if no later value could put it right. */
   check?(returned: Returned): string | Violation | undefined;
   /** The same, once all have finished. */
   checkEnd?(returned: Returned): string | Violation | undefined;
 }
 
 export interface Call {
-  /** Of the function, and of the whole call as a trace shows it. */
+  /** `name` is the function's, and `label` is the whole call as a trace shows it. */
   readonly name: string;
   readonly label: string;
   readonly args?: readonly unknown[];
   run(): unknown;
-  /** Where it is `run` itself, `run` is one operation of the subject's and nothing else. */
+  /** Equal to `run` if that is just one operation of the subject's, with no wrapper around it. */
   readonly operation?: () => unknown;
 }
 

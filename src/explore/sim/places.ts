@@ -78,7 +78,7 @@ export class Places {
   /**
    * Checks that each loop, after going round, does all that the search saw it do on its first lap.
    * One that remembers the lap in a local variable fails this, and the search must be run again.
-   * "Verified" needs it in full. A violation may lie in a loop that counts, and so has thousands of
+   * "Verified" needs the full check. A violation may lie in a loop that counts, and so has thousands of
    * branches; for that, `most` limits the ways round each loop and the branches at each place.
    */
   audit(most = Number.POSITIVE_INFINITY): boolean {

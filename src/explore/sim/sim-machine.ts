@@ -125,7 +125,7 @@ export class SimMachine implements Machine {
     cells[index] = value;
   }
 
-  // Back-off is only a delay, and every delay is tried anyway.
+  // Back-off is only a delay, and the search tries every delay anyway.
   yieldCpu(): void {
     if (++this.idleCalls > MOST_IDLE_CALLS) throw new EndlessLoop();
   }
@@ -154,7 +154,7 @@ export class SimMachine implements Machine {
 
   wake(number: number): void {
     if (!(number >= 0 && number < N_PROC)) throw new RangeError(`there is no processor ${number}`);
-    // With numbers of their own, any other number is nobody's.
+    // If the model gives its processors numbers, no processor has any other number.
     const isNobody = this.numbers.length > 0 && !this.numbers.includes(number);
     if (!isNobody) this.step("wake", -1 - this.processorWith(number));
   }

@@ -55,7 +55,7 @@ const EFFECTS = {
 } satisfies Record<string, (old: number, value: number, keep: number) => number | null>;
 
 export function effectOf({ kind, value, keep }: Step, old: Value): Value | null {
-  // Only loads and writes ever meet a bigint, and then all three are one.
+  // Only loads and writes ever meet a bigint, and then all three values are bigints.
   return EFFECTS[kind](old as number, value as number, keep as number);
 }
 

@@ -1,4 +1,4 @@
-// The seam between the explorer and the code under test, be that src/sync/ or someone's C.
+// The subject is the code under test: src/sync/, or someone's C. This is all that the explorer knows of it.
 import type { MistakeKind } from "../rules/mistakes.ts";
 import type { Address, SimMachine } from "./sim-machine.ts";
 import type { Value } from "./step.ts";
@@ -17,7 +17,7 @@ export interface SemOperations {
 }
 
 export interface CvOperations {
-  /** On the mutex that it was made with. */
+  /** Waits with the mutex that the condition variable was made with. */
   sleep(): void;
   signal(): void;
   broadcast(): void;
@@ -55,7 +55,7 @@ export interface Site {
 
 export interface Label {
   readonly name: string;
-  /** A trace always shows the read of a word, and never what is hidden. */
+  /** A trace shows every read of a "word" cell, and no step on a "hidden" one. */
   readonly kind: "lock" | "word" | "hidden" | "value";
   /** It is one element of an array. */
   readonly isElement?: boolean;
@@ -109,7 +109,7 @@ export interface Subject {
 export type FailedCheck =
   "too-many-inside" | "try-result" | "count" | "bad-word" | "call-too-long" | "other";
 
-/** A broken promise. The message is the whole sentence. */
+/** Something that must not happen has happened. The message is a whole sentence. */
 export class Violation extends Error {
   constructor(
     message: string,

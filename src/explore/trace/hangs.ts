@@ -160,7 +160,7 @@ export function listOverwritten(run: RunFacts, place: Place): Cause | undefined 
       (event) => event.step.cell === join.step.cell && run.readsData(event),
     );
     if (!isElement && !isConsulted) continue;
-    // A count or a set of waiters that only grows has lost nobody.
+    // If a count or a set of waiters only grew, no waiter was overwritten.
     if (!isElement && run.hadRead(spoiler) && spoiler.value > spoiler.old) continue;
     const loss = `takes P${place.procnum} off the wait list without waking it`;
     const site = run.siteOf(spoiler);
@@ -284,7 +284,7 @@ export function endlessLoop(run: RunFacts, place: Place): Cause | undefined {
 /** The head of the loop that a processor goes round for ever. */
 export function loopOf(run: RunFacts, place: Place): Site | undefined {
   const lap = lapFrom(run, place);
-  // A lap may come round to places that stand for like steps before the loop. Those are the oldest.
+  // The search may have merged a place in the loop with a similar one before it, which is older.
   const byAge = lap.toSorted((a, b) => a.id - b.id);
   for (let dropped = 0; dropped < Math.min(byAge.length, MOST_BEFORE_LOOP); dropped++) {
     const site = run.loopAround(byAge.slice(dropped));

@@ -16,7 +16,7 @@ export interface Event {
   readonly value: Value;
 }
 
-/** How a processor that never finishes spends eternity. */
+/** What a processor that never finishes does instead. */
 export interface Fate {
   readonly place: Place;
   readonly kind: "sleeps" | "spins" | "loops" | "waits";

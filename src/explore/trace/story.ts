@@ -33,7 +33,7 @@ export function tell(world: World, { events, fates, failed }: Played): Trace {
     const isSameRow =
       last?.procnum === procnum && last.line === site?.line && last.file === site?.file;
     if (isSameRow && !isNewCall) last.text += `, ${text}`;
-    // That the model's own code returns is no news.
+    // The return of one of the model's own calls gets no row.
     else if (site || (text !== RETURNS && text !== RETURNS_AT_ONCE))
       rows.push({ procnum, text: isNewCall ? `${label}: ${text}` : text, ...site });
     told[procnum] = { callIndex, site };
