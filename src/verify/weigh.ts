@@ -50,9 +50,10 @@ export function weigh(
   // Beside a bug whose cause is known, one whose cause is not is most likely the same.
   const explained = failures.filter(({ kind }) => kind !== "unknown");
   const bugs = explained.length > 0 ? explained : failures;
+  // An obstacle, such as an empty file, comes first: it is often why a model has no verdict.
   const unsettled = distinct([
-    ...findingsOf("undecided"),
     ...obstacles.map(({ finding }) => finding),
+    ...findingsOf("undecided"),
   ]);
   if (control === null && bugs.length + unsettled.length === 0) {
     const message =

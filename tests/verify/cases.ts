@@ -635,6 +635,12 @@ export const INCONCLUSIVE = [
     /sem.c has no code/,
   ],
   [
+    "a FIFO calls a semaphore whose file is empty",
+    { ...T, "sem.c": "" },
+    "not-defined",
+    /sem.c has no code/,
+  ],
+  [
     "an upload renamed the header",
     { ...without(S, "sem.h"), "lee_4711_sem.h": S["sem.h"] },
     "does-not-compile",

@@ -4,6 +4,7 @@
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
+#include <time.h>
 
 enum { MEMORY = 4, NICENESS = 10, REST_MICROSECONDS = 10000 }; // MEMORY is a descriptor
 static volatile struct {
@@ -18,10 +19,10 @@ static volatile struct {
 #define MY(name) run->status[procnum][STATUS_##name]
 #define ADD(cell, change) __atomic_add_fetch(&(cell), change, __ATOMIC_SEQ_CST)
 
-static int attempts;
+static int attempts, delays, yields; // within one call
 
 static word call(int n, word value) {
-  attempts = 0;
+  attempts = delays = yields = 0;
   return invoke((struct call *)&run->calls[procnum][n], value);
 }
 
@@ -62,7 +63,7 @@ static void pass_tokens(void) {
   enum { SLEEP_ON, SIGNAL_ONE, BROADCAST, LOCK, UNLOCK };
   if (procnum == 0) rest_while(HOLD_WRITERS);
   for (int n = 0, is_over = 0; !is_over; n++, MY(PROGRESS) += procnum > 0) {
-    while (procnum == 0 && CELL(COUNTER) > 0) sched_yield();
+    while (procnum == 0 && CELL(COUNTER) > 0) acid_yield();
     call(LOCK, 0);
     while (procnum > 0 && CELL(COUNTER) == 0 && !CELL(FINISHED)) call(SLEEP_ON, 0);
     enter();
@@ -121,13 +122,28 @@ void semlab_note_deaths(void) {
 
 void acid_sleep(int is_asleep) { run->board[procnum][BOARD_ASLEEP_ON] = is_asleep ? 1 + (word)here : 0; }
 
+// Hundreds of processes that poll or yield without rest can starve all else on the machine, the harness
+// included. So the longer one call has waited, the longer each of its pauses is, up to 2 ms.
+int acid_delay(void) {
+  enum { STEP_NANOSECONDS = 100000, MOST_STEPS = 20 };
+  if (delays < MOST_STEPS) delays++;
+  return nanosleep(&(struct timespec){.tv_nsec = delays * STEP_NANOSECONDS}, NULL);
+}
+
+int acid_yield(void) {
+  enum { PLAIN_YIELDS = 8 };
+  if (yields < PLAIN_YIELDS) return yields++, sched_yield();
+  int before = errno;
+  return acid_delay(), errno = before, 0;
+}
+
 // A spin that never yields would keep the holder from its CPU for 63 time slices.
-// A test-and-set counts for 100 reads.
+// `effort` is in reads: a test-and-set counts for 100, and a yield for 400.
 void acid_spin(int effort) {
   if ((attempts += effort) < 6400) return;
   attempts = 0;
   run->board[procnum][BOARD_SPUN_ON] = (word)here, run->board[procnum][BOARD_SPINS]++;
-  sched_yield();
+  acid_yield();
 }
 
 void acid_failure(int outcome, word a, word b) {

@@ -101,12 +101,12 @@ _Noreturn void sim_abort(void) { ENTER(), finish_write(), stop(CRASHED, SIGABRT,
 static int delay(word seconds) {
   if (mode == IN_MAIN || mode == IN_ALONE) note_waiting(10);
   if (seconds >= LONG_SLEEP_SECONDS && (mode == IN_STEPS || IS_REAL)) finish_write(), stop(LONG_SLEEP, seconds, 0, 0);
-  if (mode == IN_ACID) return nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
+  if (mode == IN_ACID) return acid_delay();
   int hears = !(semlab_me.mask >> (SIGUSR1 - 1) & 1);
   return mode == IN_STEPS && hears && is_interrupted() ? (errno = EINTR, -1) : 0;
 }
 
-int sim_sched_yield(void) { return mode == IN_ACID ? sched_yield() : 0; }
+int sim_sched_yield(void) { return mode == IN_ACID ? (acid_spin(400), acid_yield()) : 0; }
 int sim_sleep(unsigned seconds) { return ENTER(), delay(seconds) ? seconds : 0; }
 int sim_usleep(unsigned microseconds) { return ENTER(), delay(microseconds / 1000000); }
 int sim_nanosleep(const struct timespec *time) { return ENTER(), delay(load(&time->tv_sec, 8)); }

@@ -121,5 +121,7 @@ word await_turn(int kind, word a, word b, word c);
 int replay_sleep(const sigset_t *set, siginfo_t *taken);
 _Noreturn void replay_failure(void);
 void acid_sleep(int is_asleep);
+int acid_delay(void);
+int acid_yield(void);
 void acid_spin(int effort);
 _Noreturn void acid_failure(int outcome, word a, word b);
