@@ -8,6 +8,7 @@ import { ASSUMPTIONS, DEFAULT_MAX_STATES, type ModelResult } from "../src/explor
 import { parseSchedule } from "../src/explore/trace/schedule.ts";
 import { traceTable } from "../src/explore/trace/table.ts";
 import { FAULTS } from "../src/faults/faults.ts";
+import { messageOf } from "../src/machine/check.ts";
 import { command, note, parseFault, parseNumber, print, printJson } from "./cli.ts";
 
 const MOST_STATES = 100_000_000;
@@ -56,10 +57,19 @@ await command({
       const hasDeparted = (requirement: string): boolean =>
         models.some(({ checks, verdict }) => checks === requirement && verdict === "violation");
       if (MODELS[model].presumes?.some(hasDeparted)) continue;
-      const result = await explorer.explore({ model, moves, maxStates });
-      models.push(result);
-      say(describe(result));
-      if (result.verdict === "violation" && result.kind !== MODELS[model].departure) break;
+      try {
+        const result = await explorer.explore({ model, moves, maxStates });
+        models.push(result);
+        say(describe(result));
+        if (result.verdict === "violation" && result.kind !== MODELS[model].departure) break;
+      } catch (error) {
+        // A violation that has been found stands. The results end there, as they do after a bug.
+        const last = models.findLastIndex(({ verdict }) => verdict === "violation");
+        if (last < 0) throw error;
+        note(`Stopped: ${messageOf(error)}`);
+        models.length = last + 1;
+        break;
+      }
     }
     if (models.length < names.length)
       say(`${plural(names.length - models.length, "model")} not explored.`);
