@@ -176,7 +176,7 @@ async function supervise(
       [cells[CELLS.hold], swings] = [NOBODY, swings + 1];
     else if (hold === WRITERS && hasWaitedEnough) cells[CELLS.hold] = NOBODY;
     else if (hold === NOBODY && ticks % 3 === 0 && !isStill) cells[CELLS.hold] = READERS;
-    // The amount of work is the same on a busy machine, so that load cannot hide a bug.
+    // A busy machine must do the least work too, so that load is less likely to hide a bug.
     const hasDoneEnough = doneBy(run, status) >= least && (run.layer !== "fifo" || swings > 0);
     const isTimeUp = performance.now() - start >= 1000 * seconds;
     if ((isTimeUp && hasDoneEnough) || ticks * TICK_MS > 1000 * PATIENT_SECONDS)
