@@ -1,10 +1,15 @@
 import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
-import { columns, figure, plural } from "../src/base/text.ts";
+import { columns, figure, placeOf, plural } from "../src/base/text.ts";
 import { oneOf, UsageError } from "../src/base/usage-error.ts";
 import { Explorer } from "../src/explore/explore.ts";
 import { MODELS, modelsFor, SYNC_FEATURES } from "../src/explore/models/models.ts";
-import { ASSUMPTIONS, DEFAULT_MAX_STATES, type ModelResult } from "../src/explore/result.ts";
+import {
+  ASSUMPTIONS,
+  DEFAULT_MAX_STATES,
+  type ModelResult,
+  replayCommand,
+} from "../src/explore/result.ts";
 import { parseSchedule } from "../src/explore/trace/schedule.ts";
 import { traceTable } from "../src/explore/trace/table.ts";
 import { FAULTS } from "../src/faults/faults.ts";
@@ -82,30 +87,13 @@ await command({
 });
 
 function describe(result: ModelResult): string {
-  const {
-    model,
-    summary,
-    fault,
-    verdict,
-    states,
-    calls,
-    trace,
-    message,
-    schedule,
-    file,
-    line,
-    rule,
-  } = result;
+  const { model, summary, verdict, states, calls, trace, message, rule } = result;
   const word = verdict === "verified" ? verdict : verdict.replace("-", " ").toUpperCase();
   const size = `${summary} (${plural(calls, "call")})`;
   const lines = [`${model.padEnd(18)}  ${word}  ${figure(states).padStart(9)} states  ${size}`];
   if (trace) lines.push("", markdownTable(traceTable(trace)), "");
-  if (message) lines.push(file ? `${file}:${line}: ${message}` : message);
+  if (message) lines.push(placeOf(result) + message);
   if (rule) lines.push(`Rule: ${rule}`);
-  if (verdict === "violation") {
-    lines.push(
-      `Replay: bun run explore ${model}${fault ? ` --break ${fault}` : ""} --replay ${schedule}`,
-    );
-  }
+  if (verdict === "violation") lines.push(`Replay: ${replayCommand(result)}`);
   return lines.join("\n");
 }

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
 import { markdownTable } from "markdown-table";
-import { columns, listed, plural } from "../src/base/text.ts";
+import { columns, listed, placeOf, plural } from "../src/base/text.ts";
 import { UsageError } from "../src/base/usage-error.ts";
 import { REQUIREMENTS } from "../src/explore/rules/requirements.ts";
 import { traceTable } from "../src/explore/trace/table.ts";
@@ -15,7 +15,6 @@ import {
   headline,
   namesOf,
   PROBLEMS,
-  placeOf,
   provenance,
   tally,
 } from "../src/report/class.ts";

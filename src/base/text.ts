@@ -31,3 +31,8 @@ export function encodingOf([first, second]: Uint8Array): Bun.Encoding {
   if (first === 0xfe || first === 0) return "utf-16be" as Bun.Encoding;
   return (first === 0xff || second === 0 ? "utf-16le" : "utf-8") as Bun.Encoding;
 }
+
+/** "sem.c:30: " to go before a message, or nothing if no line is blamed. */
+export function placeOf({ file, line }: { file?: string | null; line?: number | null }): string {
+  return file ? `${file}:${line}: ` : "";
+}

@@ -37,3 +37,8 @@ export const modelResult = v.object({
 });
 
 export type ModelResult = v.InferOutput<typeof modelResult>;
+
+/** The command that follows a violation's schedule again. */
+export function replayCommand({ model, fault, schedule }: ModelResult): string {
+  return `bun run explore ${model}${fault ? ` --break ${fault}` : ""} --replay ${schedule}`;
+}

@@ -1,7 +1,7 @@
 // What a teacher wants to know of a class's solutions, for the terminal, the report and the gradebook.
 import { resolve } from "node:path";
 import { stringify } from "csv-stringify/sync";
-import { listed, plural } from "../base/text.ts";
+import { listed, placeOf, plural } from "../base/text.ts";
 import { namesIn } from "../base/usage-error.ts";
 import { type Check, REQUIREMENTS } from "../explore/rules/requirements.ts";
 import { briefOf, type Finding, type Solution } from "../verify/result.ts";
@@ -46,10 +46,6 @@ export function gist(solution: Solution): string {
     return `${placeOf(first)}${briefOf(first)}${more.length > 0 ? ` (and ${more.length} more)` : ""}`;
   const scope = headline({ ...solution, departures: [] }).slice(verdict.length + 2);
   return [scope, ...new Set(departures.map(briefOf))].join("; ");
-}
-
-export function placeOf({ file, line }: Finding): string {
-  return file ? `${file}:${line}: ` : "";
 }
 
 export function provenance({ shownBy, reproduced }: Finding): string {

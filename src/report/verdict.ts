@@ -1,4 +1,4 @@
-import { listed, plural } from "../base/text.ts";
+import { listed, placeOf, plural } from "../base/text.ts";
 import type { Break, Results, Run } from "./results.ts";
 
 export function passed(run: Run): boolean {
@@ -41,9 +41,10 @@ export function problems(results: Results): string[] {
   }
   if (wasWeak(correct.acid)) found.push("the acid test was weak");
   if (wasWeak(correct.multi)) found.push("the test with several readers was weak");
-  for (const { model, verdict, message, file, line } of explorer.models) {
+  for (const result of explorer.models) {
+    const { model, verdict, message } = result;
     if (verdict !== "verified")
-      found.push(`model ${model} is not verified: ${file ? `${file}:${line}: ` : ""}${message}`);
+      found.push(`model ${model} is not verified: ${placeOf(result)}${message}`);
   }
   if (explorer.error) found.push(`harness error in the explorer: ${explorer.error}`);
   if (timings.error) found.push(`harness error in the timings: ${timings.error}`);

@@ -177,12 +177,7 @@ export function listOverwritten(run: RunFacts, place: Place): Cause | undefined 
 export function notSignalled(run: RunFacts, place: Place): Cause | undefined {
   const [sleeper, joins] = [`P${place.procnum}`, joinsOf(run, place)];
   const asleepFrom = joins.at(-1) ?? run.lastLapOf(place).at(-1);
-  const tested = new Set(
-    run
-      .lastLapOf(place)
-      .filter((event) => run.readsData(event))
-      .map(({ step }) => step.cell),
-  );
+  const tested = cellsTested(run, place);
   const wakers = run.calls.filter((steps) => {
     const operation = run.operationAt(steps[0].from);
     const isLater =
@@ -238,12 +233,7 @@ export function notSignalled(run: RunFacts, place: Place): Cause | undefined {
 /** The call that should let a waiter go on has returned, and has changed nothing that the waiter reads. */
 export function nothingPosted(run: RunFacts, place: Place): Cause | undefined {
   const wanted = { wait: "inc", read: "write", write: "read" }[run.operationAt(place) as string];
-  const tested = new Set(
-    run
-      .lastLapOf(place)
-      .filter((event) => run.readsData(event))
-      .map(({ step }) => step.cell),
-  );
+  const tested = cellsTested(run, place);
   const calls = run.calls.filter(
     (steps) => wanted && run.operationAt(steps[0].from) === wanted && run.hasReturned(steps),
   );
@@ -302,6 +292,12 @@ function lapFrom({ world, played }: RunFacts, { procnum }: Place): Place[] {
     lap.push(place);
   }
   return lap.filter(({ step }) => step);
+}
+
+/** The cells that a call has read since it last woke. */
+function cellsTested(run: RunFacts, place: Place): Set<number> {
+  const reads = run.lastLapOf(place).filter((event) => run.readsData(event));
+  return new Set(reads.map(({ step }) => step.cell));
 }
 
 /** The writes by which a call may have joined a wait list, since it last woke. */

@@ -1,5 +1,5 @@
 // The report of `verify`, from the same blocks as the main one.
-import { listed } from "../../base/text.ts";
+import { listed, placeOf } from "../../base/text.ts";
 import { REQUIREMENTS } from "../../explore/rules/requirements.ts";
 import type { Finding, Solution } from "../../verify/result.ts";
 import {
@@ -9,7 +9,6 @@ import {
   headline,
   namesOf,
   PROBLEMS,
-  placeOf,
   provenance,
   tally,
 } from "../class.ts";

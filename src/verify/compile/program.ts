@@ -23,6 +23,13 @@ export interface Facts extends DebugInfo {
   readonly assembly: ReadonlyMap<string, string>;
 }
 
+/** These names, and all that they use, directly or not. */
+export function reach(uses: Facts["uses"], roots: readonly (string | undefined)[]): Set<string> {
+  const names = new Set(roots.filter((name) => name !== undefined));
+  for (const name of names) for (const used of uses.get(name) ?? []) names.add(used);
+  return names;
+}
+
 export class CProgram {
   /** The functions and variables that the operations reach; and those that they or the inits do. */
   readonly working: ReadonlySet<string>;
@@ -38,9 +45,7 @@ export class CProgram {
   }
 
   reach(roots: readonly (string | undefined)[]): Set<string> {
-    const names = new Set(roots.filter((name) => name !== undefined));
-    for (const name of names) for (const used of this.facts.uses.get(name) ?? []) names.add(used);
-    return names;
+    return reach(this.facts.uses, roots);
   }
 
   /** The names of a layer's operations. */

@@ -1,5 +1,6 @@
 // Every number and layout that the C runtime and TypeScript must agree on. The C side gets them as
 // a header, which `protocolHeader` writes from these same tables.
+import { SENDER_SHIFT } from "../../explore/sim/step.ts";
 import * as board from "../../machine/board.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import { CHORES, PROGRESS, RETURNED, STATUS_CELLS } from "../../scenarios/watchdog.ts";
@@ -72,7 +73,7 @@ export const CONSTANTS = {
   /** A delay of this many seconds or more is no back-off. */
   LONG_SLEEP_SECONDS: 10,
   /** In the result of a poll or a sleep, 1 + the sender's number starts at this bit. */
-  SENDER_SHIFT: 8,
+  SENDER_SHIFT,
   /** Given as the result of a sleep, this makes sigsuspend return 0 in place of -1. */
   WITHOUT_ERROR: 1,
   /** In a byte's record of who wrote it: the rank of main, and the bit for "after the first fork". */

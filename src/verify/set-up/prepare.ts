@@ -6,7 +6,7 @@ import { takesStructByValue } from "../compile/by-value.ts";
 import { addProviders, type Choice, mainsFor } from "../compile/choose.ts";
 import { type Constant, constantsOf, flagsWith, sourcesWith } from "../compile/constants.ts";
 import { link, type Runtime } from "../compile/link.ts";
-import type { CProgram } from "../compile/program.ts";
+import { type CProgram, reach } from "../compile/program.ts";
 import type { Tools } from "../compile/tools.ts";
 import { hasMain, type Unit, Workshop } from "../compile/units.ts";
 import type { Inconclusive } from "../result.ts";
@@ -157,8 +157,7 @@ function uncoveredFunctions(all: readonly Unit[], program: CProgram): string[] {
   const ofTests = new Set(all.filter(hasMain).flatMap(({ functions }) => [...functions]));
   const names = withoutSpares(all).flatMap(({ uses, exported }) =>
     [...exported].filter((name) => {
-      const reached = new Set([name]);
-      for (const one of reached) for (const used of uses.get(one) ?? []) reached.add(used);
+      const reached = reach(uses, [name]);
       return lock.some((operation) => reached.has(operation));
     }),
   );

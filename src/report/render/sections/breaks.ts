@@ -1,5 +1,5 @@
-import { plural } from "../../../base/text.ts";
-import type { ModelResult } from "../../../explore/result.ts";
+import { placeOf, plural } from "../../../base/text.ts";
+import { type ModelResult, replayCommand } from "../../../explore/result.ts";
 import type { Break, Results, Run } from "../../results.ts";
 import { isCaught, isExcused, passed, showedBreak } from "../../verdict.ts";
 import { type Block, code, fence, link, table, text } from "../blocks/markdown.ts";
@@ -65,20 +65,11 @@ function breakSection(broken: Break): Block[] {
 }
 
 /** The explorer's trace and its conclusion. */
-export function story({
-  model,
-  fault,
-  trace,
-  message,
-  schedule,
-  file,
-  line,
-  rule,
-}: ModelResult): Block[] {
+export function story(result: ModelResult): Block[] {
+  const { model, trace, message, rule } = result;
   if (!trace) return [`The explorer found no violation in model ${code(model)}.`];
-  const replay = `bun run explore ${model}${fault ? ` --break ${fault}` : ""} --replay ${schedule}`;
-  const conclusion = `${file ? `${file}:${line}: ` : ""}${message ?? ""}${rule ? ` Rule: ${rule}` : ""}`;
-  return [traceBlock(trace), `${text(conclusion)} Replay: ${code(replay)}`];
+  const conclusion = `${placeOf(result)}${message ?? ""}${rule ? ` Rule: ${rule}` : ""}`;
+  return [traceBlock(trace), `${text(conclusion)} Replay: ${code(replayCommand(result))}`];
 }
 
 function headingOf({ name }: Break): string {
