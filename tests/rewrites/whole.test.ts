@@ -1,0 +1,28 @@
+// Whole rewrites of src/sync/, each put through all that a student runs.
+import { describe, expect, setDefaultTimeout, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { isCaught } from "../../src/report/verdict.ts";
+import { slow } from "../support/commands.ts";
+import { design, projectWith } from "../support/project.ts";
+
+setDefaultTimeout(240_000);
+
+const REWRITES = {
+  array: design("array"),
+  queue: design("queue"),
+  "the five files of release 0.1": design("released"),
+};
+
+describe.skipIf(slow)(`a rewrite${slow}`, () => {
+  test.each(Object.keys(REWRITES))("%s passes tsc, the tests and a quick report", async (name) => {
+    using project = projectWith(REWRITES[name]);
+    expect(await project.bun("x tsc")).toMatchObject({ stdout: "", exitCode: 0 });
+    expect((await project.bun("test")).stderr).toContain("\n 0 fail");
+    const report = await project.bun("run report --quick --json");
+    expect(JSON.parse(report.stdout)).toMatchObject({ verdict: "pass", problems: [] });
+    const results = JSON.parse(readFileSync(join(project.path, "reports/results.json"), "utf8"));
+    expect(results.explorer.models.filter(({ verdict }) => verdict !== "verified")).toEqual([]);
+    expect(results.breaks.filter(isCaught).length).toBeGreaterThanOrEqual(6);
+  });
+});
