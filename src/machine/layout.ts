@@ -9,10 +9,17 @@ export interface Field {
   /** Like "fifo.room.waiting". */
   readonly name: string;
   readonly view: Int32Array | BigUint64Array;
-  /** The wait list is two cells named `waiting`, and the statistics are named as in `semStats`. */
   readonly kind: "lock" | "wait list" | "statistic" | "word" | "value";
   /** The semaphore that it is part of, if any. */
   readonly semaphore?: { readonly name: string; readonly struct: Struct };
+}
+
+const declared = new WeakMap<object, Field["kind"]>();
+
+/** Says how traces and hang reports are to show a view. */
+export function declareKind<View extends object>(view: View, kind: Field["kind"]): View {
+  declared.set(view, kind);
+  return view;
 }
 
 /** The fields of a struct and of the structs within it, locks first. */
@@ -49,7 +56,10 @@ export function fieldAt(fields: readonly Field[], offset: number): [Field, numbe
   );
 }
 
+/** A struct that is laid out by hand can have the kinds too, by using these names. */
 function kindOf(key: string, view: Field["view"]): Field["kind"] {
+  const kind = declared.get(view);
+  if (kind) return kind;
   if (view.BYTES_PER_ELEMENT === 8) return "word";
   if (key === "waiting" && view.length === 2) return "wait list";
   return key === "sleeps" || key === "wakeups" ? "statistic" : "value";

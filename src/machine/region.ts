@@ -7,7 +7,7 @@ import { processes } from "./processes.ts";
 import { RealMachine, refuseReleased } from "./real-machine.ts";
 import { workers } from "./workers.ts";
 
-/** Structs start on a multiple of this, so that no two share a cache line. */
+/** A cache line. Structs that start on a multiple of this do not slow each other down. */
 export const ALIGNMENT = 128;
 export const MAX_REGION_BYTES = 2 ** 30;
 export const BACKENDS: Record<BackendName, Backend> = { workers, processes };
@@ -85,8 +85,8 @@ export function machineOf(region: Region): Machine {
 /** The region's machine, once it is sure that a struct of `bytes` fits at `offset`. */
 export function machineFor(struct: string, region: Region, offset: number, bytes: number): Machine {
   const machine = machineOf(region);
-  if (!Number.isInteger(offset) || offset < 0 || offset % ALIGNMENT !== 0) {
-    throw new RangeError(`offset must be 0 or a multiple of ${ALIGNMENT}; got ${show(offset)}`);
+  if (!Number.isInteger(offset) || offset < 0) {
+    throw new RangeError(`the offset of ${struct} must be a whole number; got ${show(offset)}`);
   }
   const size = region.buffer.byteLength;
   if (offset + bytes > size) {
@@ -95,6 +95,11 @@ export function machineFor(struct: string, region: Region, offset: number, bytes
     );
   }
   return machine;
+}
+
+/** `bytes`, rounded up to a multiple of `alignment`. */
+export function aligned(bytes: number, alignment = ALIGNMENT): number {
+  return Math.ceil(bytes / alignment) * alignment;
 }
 
 export function ownershipOf(region: Region): Ownership {
