@@ -4,8 +4,8 @@ import type { BackendName } from "../api.d.ts";
 import { BACKEND_NAMES } from "../machine/backend.ts";
 import { BACKENDS, createRegion } from "../machine/region.ts";
 import { runProcessors } from "../machine/run.ts";
-import { fifoAt, fifoBytes, fifoInit, MYFIFO_BUFSIZ } from "../sync/fifo.ts";
-import { SEM_BYTES } from "../sync/sem.ts";
+import { fifoAt, fifoBytes, fifoInit, MYFIFO_BUFSIZ } from "../library/fifo.ts";
+import { SEM_BYTES, semAt, semInit } from "../library/sem.ts";
 import { lapOfPostMessage } from "./post-message.ts";
 import type { Lap } from "./result.ts";
 import type { Load } from "./stream.ts";
@@ -66,6 +66,7 @@ function semlab(backend: BackendName): Contestant {
     async lap(args, signal) {
       using region = createRegion(fifoBytes() + SEM_BYTES, { backend });
       fifoInit(fifoAt(region));
+      semInit(semAt(region, fifoBytes()), 0);
       const options = { count: 1 + args.writers, task: here("semlab-task.ts"), args, signal };
       return (await runProcessors<Lap>(region, options))[0];
     },

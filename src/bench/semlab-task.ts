@@ -1,9 +1,8 @@
 import type { Region } from "../api.d.ts";
+import { fifoRdMany, fifoWrMany } from "../library/batch.ts";
+import { type Fifo, fifoAt, fifoBytes, fifoRd, fifoWr } from "../library/fifo.ts";
+import { semAt, semInc, semWait } from "../library/sem.ts";
 import { myProcnum } from "../machine/processor.ts";
-import { fifoRdMany, fifoWrMany } from "../sync/extras/batch.ts";
-import { semIncMany } from "../sync/extras/many.ts";
-import { type Fifo, fifoAt, fifoBytes, fifoRd, fifoWr } from "../sync/fifo.ts";
-import { semAt, semWait } from "../sync/sem.ts";
 import type { Lap } from "./result.ts";
 import { Judge, type Load, wordSource } from "./stream.ts";
 
@@ -14,7 +13,7 @@ export default function (region: Region, load: Load): Lap | undefined {
   if (myProcnum() === 0) {
     const judge = new Judge(load);
     read(fifo, judge, load.writers * load.warmUp);
-    semIncMany(gate, load.writers);
+    for (let n = 0; n < load.writers; n++) semInc(gate);
     read(fifo, judge, judge.total);
     return judge.lap();
   }

@@ -1,17 +1,9 @@
-// `spinLock` repeats `tas` until it returns 0, pausing briefly and then yielding the CPU between
-// attempts. `spinUnlock` is an atomic store.
-import type { Region } from "../api.d.ts";
-import { machineFor } from "../machine/region.ts";
+// `spinLock` repeats `tas` until it returns 0, and gives up the CPU between attempts. `spinUnlock`
+// is an atomic store. Zeroed memory is a free lock, so there is nothing to initialise.
+import { int32, struct } from "../machine/struct.ts";
 import { type Spinlock, tas } from "./tas.ts";
 
-/** Only the first four bytes are used. The rest keeps neighbours off the lock's cache line. */
-export const SPINLOCK_BYTES = 128;
-
-/** Zeroed memory is a free lock, so there is nothing to initialise. */
-export function spinlockAt(region: Region, offset = 0): Spinlock {
-  const machine = machineFor("a spin lock", region, offset, SPINLOCK_BYTES);
-  return { kind: "spinlock", machine, cell: machine.int32(offset, 1) };
-}
+export const { at: spinlockAt, bytes: SPINLOCK_BYTES } = struct("spinlock", { cell: int32() });
 
 export function spinLock(lock: Spinlock): void {
   // The holder may be waiting for this very CPU, so give it up between attempts.
