@@ -4,9 +4,10 @@ import { dlopen } from "bun:ffi";
 import { availableParallelism } from "node:os";
 import { NEVER } from "./machine.ts";
 
-/** Rounds of pausing, each twice as long as the last. On one core nothing changes meanwhile. */
+/** The pauses in each round. A lock is held only for an instant, so its first round is short. */
+const PAUSES = { lock: [4, 16, 128], semaphore: [32, 64, 128] };
+/** On one core nothing changes during a pause. */
 const PAUSE_ROUNDS = availableParallelism() > 1 ? 3 : 0;
-const FIRST_PAUSES = 32;
 const YIELD_ROUNDS = 48;
 const LINGER_MS = 10;
 const STAND_BACK_MS = 0.01;
@@ -31,9 +32,9 @@ const schedYield = findSchedYield();
 const nobody = new Int32Array(new SharedArrayBuffer(4));
 
 /** Waits between attempts on a lock that is only held briefly. */
-export function backOff(failures: number): void {
+export function backOff(failures: number, pauses: readonly number[] = PAUSES.lock): void {
   if (failures >= PAUSE_ROUNDS) yieldToOthers();
-  else for (let n = FIRST_PAUSES << failures; n > 0; n--) Atomics.pause();
+  else for (let n = pauses[failures]; n > 0; n--) Atomics.pause();
 }
 
 /** Waits between attempts on a semaphore, or returns false if it is better to sleep. */
@@ -47,7 +48,7 @@ export function linger(failures: number): boolean {
   workingSince = NEVER;
   const rounds = PAUSE_ROUNDS + (start < skipYieldsUntil ? 0 : YIELD_ROUNDS);
   if (failures >= rounds || start > giveUpAt) return false;
-  backOff(failures);
+  backOff(failures, PAUSES.semaphore);
   const end = performance.now();
   if (end - start > SLOW_YIELD_MS) slowYieldEnded = end;
   workingSince = end;
