@@ -1,10 +1,10 @@
-// Explores src/sync/: as it stands, with a fault, or with some of its files edited.
-import type { FaultName } from "../faults/faults.ts";
-import { MODELS } from "./models/models.ts";
+// Explores the answer: as it stands, or with some of its files edited.
+import type { SourceFile } from "../answer/files.ts";
+import type { Sizing } from "./examiner.ts";
+import { describeModel } from "./models/models.ts";
 import type { ModelResult } from "./result.ts";
 import type { Limits } from "./search/search.ts";
-import type { EditedFile } from "./sync-lines.ts";
-import { ExplorerThread } from "./thread.ts";
+import { ExplorerThread, Stuck } from "./thread.ts";
 import type { Verdict } from "./verdict.ts";
 
 export interface ExploreRequest extends Limits {
@@ -13,39 +13,78 @@ export interface ExploreRequest extends Limits {
   readonly moves?: readonly number[];
 }
 
-export type ThreadRequest = ExploreRequest & { readonly edited: readonly EditedFile[] };
+type Question =
+  { kind: "layout" } | { kind: "sizing"; capacity: number } | ({ kind: "model" } & ExploreRequest);
+export type ThreadRequest = Question & { readonly edited: readonly SourceFile[] };
+
+export interface ThreadAnswer {
+  /** Why nothing else could be done. */
+  readonly layout?: Verdict;
+  readonly verdict?: Verdict;
+  readonly sizing?: Sizing;
+}
+
+export const LAYOUT = {
+  model: "layout",
+  summary: "the files load, and their exports and structs are sound",
+  fault: null,
+};
 
 export class Explorer implements AsyncDisposable {
-  private readonly thread = new ExplorerThread<ThreadRequest, Verdict>(
+  private readonly thread = new ExplorerThread<ThreadRequest, ThreadAnswer>(
     new URL("./worker.ts", import.meta.url),
   );
 
   /** `edited` are loaded in place of the files that they name. */
-  constructor(
-    private readonly edited: readonly EditedFile[] = [],
-    private readonly fault: FaultName | null = null,
-  ) {}
+  constructor(private readonly edited: readonly SourceFile[] = []) {}
 
-  static async withFault(fault: FaultName): Promise<Explorer> {
-    const { patch } = await import("../faults/patch.ts");
-    return new Explorer([patch({ fault, parts: "break" })], fault);
+  /** Undefined if all is well. */
+  async checkLayout(): Promise<ModelResult | undefined> {
+    const { layout, verdict = layout } = await this.ask({ kind: "layout" });
+    return verdict && { ...LAYOUT, ...verdict };
   }
 
-  async explore(request: ExploreRequest): Promise<ModelResult> {
-    const { edited, fault } = this;
-    const { model } = request;
-    const { summary, checks } = MODELS[model];
-    const ifStuck = `in model ${model}, the code loops for ever on its local variables`;
-    return {
-      model,
-      summary,
-      checks,
-      fault,
-      ...(await this.thread.ask({ ...request, edited }, { ifStuck })),
-    };
+  /** The layout is checked first. Undefined if the model does not apply to this answer. */
+  async explore(
+    request: ExploreRequest,
+    patched: readonly SourceFile[] = [],
+  ): Promise<ModelResult | undefined> {
+    const { layout, verdict } = await this.ask({ kind: "model", ...request }, patched);
+    if (layout) return { ...LAYOUT, ...layout };
+    const { summary, checks } = describeModel(request.model);
+    return verdict && { model: request.model, summary, checks, fault: null, ...verdict };
+  }
+
+  /** The size nearest to `capacity` that the FIFO can be given, if that can be told. */
+  async sizing(capacity: number): Promise<Sizing | undefined> {
+    return (await this.ask({ kind: "sizing", capacity })).sizing;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.thread[Symbol.asyncDispose]();
+  }
+
+  private async ask(
+    question: Question,
+    patched: readonly SourceFile[] = [],
+  ): Promise<ThreadAnswer> {
+    const edited = [...this.edited, ...patched];
+    try {
+      return await this.thread.ask({ ...question, edited }, { mayGetStuck: true });
+    } catch (error) {
+      if (!(error instanceof Stuck)) throw error;
+      const message = `The explorer cannot check this: ${error.message}. Look for a built-in function that is slow or that blocks.`;
+      return {
+        layout: {
+          verdict: "cannot-check",
+          message,
+          processors: 0,
+          calls: 0,
+          states: 0,
+          schedule: null,
+          trace: null,
+        },
+      };
+    }
   }
 }

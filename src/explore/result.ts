@@ -8,7 +8,7 @@ export const DEFAULT_MAX_STATES = 8_000_000;
 export const ASSUMPTIONS = [
   "Memory is sequentially consistent, and every access to it, plain or atomic, is a possible switch.",
   "Where the order of two steps cannot matter, only one order is tried. The search checks that, and trusts no lock.",
-  "A loop that would go round 100 times on the same results is a spin, blocked until they change.",
+  "A loop that comes round with the same values read, and the same local variables, is a spin. It is blocked until those values change.",
   "Back-off takes no time: a waiter goes to sleep at its first or second failure, and may be delayed anywhere.",
   "Scheduling is fair: a run hangs only if no way to finish is left.",
 ];
@@ -18,7 +18,7 @@ export const modelResult = v.object({
   model: v.string(),
   summary: v.string(),
   fault: v.nullable(v.string()),
-  verdict: v.picklist(["verified", "violation", "bound-reached"]),
+  verdict: v.picklist(["verified", "violation", "bound-reached", "cannot-check"]),
   processors: count,
   calls: count,
   states: count,

@@ -13,12 +13,14 @@ type Message<Answer> =
 export interface AskOptions {
   readonly signal?: AbortSignal;
   onProgress?(text: string): void;
-  /** The error for code under test that runs for 3 s without a step. Without it, that is allowed. */
-  readonly ifStuck?: string;
+  /** Reject with `Stuck` if the code under test runs for long without coming back. */
+  readonly mayGetStuck?: boolean;
 }
 
+export class Stuck extends Error {}
+
 const TICK_MS = 100;
-const STUCK_TICKS = 30;
+const STUCK_TICKS = 50;
 
 export class ExplorerThread<Request, Answer> implements AsyncDisposable {
   private running: { worker: Worker; closed: Promise<unknown> } | undefined;
@@ -27,7 +29,7 @@ export class ExplorerThread<Request, Answer> implements AsyncDisposable {
   constructor(private readonly entry: URL) {}
 
   /** One at a time. If a request fails, the next one gets a new Worker. */
-  async ask(request: Request, { signal, onProgress, ifStuck }: AskOptions): Promise<Answer> {
+  async ask(request: Request, { signal, onProgress, mayGetStuck }: AskOptions): Promise<Answer> {
     signal?.throwIfAborted();
     this.running ??= this.start();
     const { worker, closed } = this.running;
@@ -48,7 +50,10 @@ export class ExplorerThread<Request, Answer> implements AsyncDisposable {
       stuckTicks = beat & 1 && beat === lastBeat ? stuckTicks + 1 : 0;
       lastBeat = beat;
       if (signal?.aborted) reject(signal.reason);
-      if (ifStuck && stuckTicks >= STUCK_TICKS) reject(new Error(ifStuck));
+      if (mayGetStuck && stuckTicks >= STUCK_TICKS)
+        reject(
+          new Stuck(`the code runs for ${(STUCK_TICKS * TICK_MS) / 1000} s without coming back`),
+        );
     }, TICK_MS);
 
     try {

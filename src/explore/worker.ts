@@ -1,19 +1,32 @@
-// The thread that explores src/sync/. An edit takes effect as the source loads, so the first request
-// decides the edits for all.
-import { install } from "../faults/install.ts";
-import type { ThreadRequest } from "./explore.ts";
-import { MODELS } from "./models/models.ts";
-import type { Subject } from "./sim/subject.ts";
+// The thread that explores the answer.
+import { type SourceFile, Sources } from "../answer/files.ts";
+import { Examiner } from "./examiner.ts";
+import type { ThreadAnswer, ThreadRequest } from "./explore.ts";
+import { CAPACITY_CHECK } from "./models/models.ts";
 import { answerWith } from "./thread.ts";
-import { exploreModel, replaySchedule } from "./verdict.ts";
 
-let subject: Subject | undefined;
+Error.stackTraceLimit = 60;
 
-answerWith(async ({ model, edited, moves, ...limits }: ThreadRequest) => {
-  if (!subject) {
-    for (const file of edited) install(file);
-    subject = (await import("./sync-subject.ts")).syncSubject(edited);
-  }
-  const row = MODELS[model];
-  return (moves ? replaySchedule(subject, row, moves) : exploreModel(subject, row, limits)).verdict;
+const onDisk = new Sources();
+const examiners = new Map<string, Examiner>();
+
+function examinerOf(edited: readonly SourceFile[]): Examiner {
+  return examiners.getOrInsertComputed(
+    JSON.stringify(edited),
+    () => new Examiner(onDisk.with(edited)),
+  );
+}
+
+answerWith(async (request: ThreadRequest): Promise<ThreadAnswer> => {
+  const examiner = examinerOf(request.edited);
+  const layout = await examiner.checkLayout();
+  if (layout) return { layout };
+  if (request.kind === "layout") return {};
+  if (request.kind === "sizing") return { sizing: await examiner.sizing(request.capacity) };
+  const { model, moves } = request;
+  return {
+    verdict: await (model === CAPACITY_CHECK
+      ? examiner.checkCapacity()
+      : examiner.explore(model, request, moves)),
+  };
 });

@@ -37,8 +37,14 @@ export const FIFO_MODELS: Record<string, Model> = {
     checks: "fifo-many-readers",
     build: (structs) => sendWords(structs, 2, [2], [1, 1]),
   },
+  "fifo-odd": {
+    summary: "1 writer sends 4 words round 3 slots, which is no power of two",
+    uses: [...FIFO, "any capacity"],
+    checks: "fifo-order",
+    build: (structs) => sendWords(structs, 3, [4], [4]),
+  },
   "fifo-holds": {
-    summary: "2 slots take 2 words with no reader there",
+    summary: "2 slots hold 2 words with no reader there",
     uses: SMALL_FIFO,
     checks: "fifo-capacity",
     departure: "wrong-capacity",

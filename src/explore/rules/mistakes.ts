@@ -50,7 +50,7 @@ export const MISTAKES = {
   },
   "not-shared": {
     brief: "not in shared memory",
-    rule: "Keep all that processors share inside the struct: memory from malloc or MAP_PRIVATE is private.",
+    rule: "Keep all that processors share inside the struct: a variable, or memory from malloc or MAP_PRIVATE, is private.",
   },
   "wrong-sleeper": {
     brief: "wrong sleeper woken",
@@ -113,6 +113,24 @@ export const MISTAKES = {
   "wrong-slot": {
     brief: "an empty slot is read",
     rule: "A reader takes the oldest word, and must block until that word has been stored.",
+  },
+  // Exports and layout
+  "does-not-load": { brief: "does not load", rule: undefined },
+  "export-missing": {
+    brief: "an export is missing",
+    rule: "Each file exports the names that docs/extending.md lists for it.",
+  },
+  misaligned: {
+    brief: "a member is misaligned",
+    rule: "Offsets count bytes, and a cell begins at a multiple of its size. A declared struct sees to that.",
+  },
+  "outside-struct": {
+    brief: "a member is outside its struct",
+    rule: "A struct's size covers all its members. A declared struct sees to that.",
+  },
+  "members-overlap": {
+    brief: "two members overlap",
+    rule: "Each member has bytes of its own. A declared struct sees to that.",
   },
   // Any code
   "out-of-bounds": {

@@ -17,16 +17,25 @@ export class Harness {
   ) {}
 
   /** A shared integer, at index 0. */
-  int(name: string): Int32Array {
+  int(name: string): { 0: number; readonly address: Address } {
+    const { machine } = this;
     const address = FIRST_ADDRESS + 4 * this.labels.size;
     this.labels.set(address, { name, kind: "value" });
-    return this.machine.int32(address, 1);
+    return {
+      address,
+      get 0(): number {
+        return Number(machine.step("load", address));
+      },
+      set 0(value: number) {
+        machine.step("store", address, value);
+      },
+    };
   }
 
   /** Calls that enter and leave a section which at most `limit` processors may be in. */
   section(limit: number): [enter: Call, leave: Call] {
     const { machine } = this;
-    const address = this.int("inside").byteOffset;
+    const { address } = this.int("inside");
     function enter(): void {
       const inside = Number(machine.step("count", address, 1)) + 1;
       if (inside <= limit) return;

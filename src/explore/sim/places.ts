@@ -9,7 +9,7 @@ import type { Call } from "./model.ts";
 import { type Breach, type Continuation, type History, rerun } from "./rerun.ts";
 import type { SimMachine } from "./sim-machine.ts";
 import { isSameStep, type Step, type Value } from "./step.ts";
-import type { Subject } from "./subject.ts";
+import { type AfterRounds, type Structs, type Subject, Undecided } from "./subject.ts";
 
 /** A loop counts as endless if it would go round this often on the same results. */
 const LAPS_TRIED = 100;
@@ -46,6 +46,7 @@ export class Places {
     private readonly processors: readonly (readonly Call[])[],
     private readonly notLoops: Set<string>,
     private readonly bounds: Pick<Subject, "longestCall" | "longestLoop">,
+    private readonly isSpin?: Structs["isSpin"],
   ) {}
 
   start(procnum: number, callIndex = 0, returned: readonly unknown[] = []): Place {
@@ -73,6 +74,20 @@ export class Places {
   visit(place: Place, look: (error?: unknown) => void): void {
     const call = this.processors[place.procnum][place.callIndex];
     rerun(this.machine, place.procnum, call, historyOf(place), look);
+  }
+
+  /** Runs its call on beyond its next step. `look` is called once the call is about to make that step. */
+  passThrough(place: Place, result: Value, look: () => void): void {
+    const call = this.processors[place.procnum][place.callIndex];
+    const history: History = [...historyOf(place), [place.step as Step, result]];
+    rerun(
+      this.machine,
+      place.procnum,
+      call,
+      history,
+      undefined,
+      (taken) => taken === place.depth && look(),
+    );
   }
 
   /**
@@ -143,19 +158,35 @@ export class Places {
       if (!isSameStep(head.step as Step, step)) continue;
       candidates--;
       const history: History = [...historyOf(last), [last.step as Step, result]];
-      const goesRound = (laps: number): boolean =>
-        this.rerun(last, history.concat(...Array(laps).fill(history.slice(-length)))).kind ===
-        "step";
-      // Most candidates are no loop at all, and one lap shows that.
-      if (
-        !goesRound(1) ||
-        !goesRound(Math.max(LAPS_TRIED, Math.ceil(this.bounds.longestLoop / length)))
-      )
-        continue;
+      if (!this.isEndless(last, history, length)) continue;
       if (this.notLoops.has(keyOf(head, history))) continue;
       this.loops.getOrInsert(head, []).push(history);
       return head;
     }
+  }
+
+  /** Whether the last `length` steps of a history would repeat for ever on the same results. */
+  private isEndless({ procnum, callIndex }: Place, history: History, length: number): boolean {
+    const lap = history.slice(-length);
+    const after: AfterRounds = (laps, look) => {
+      let seen: ReturnType<typeof look> | undefined;
+      const call = this.processors[procnum][callIndex];
+      const { kind } = rerun(
+        this.machine,
+        procnum,
+        call,
+        history.concat(...Array(laps).fill(lap)),
+        () => {
+          seen = look();
+        },
+      );
+      return kind === "step" ? seen : undefined;
+    };
+    if (this.isSpin)
+      return this.isSpin(after, Bun.deepEquals(history.slice(-2 * length, -length), lap));
+    // Most candidates are no loop at all, and one lap shows that.
+    const laps = [1, Math.max(LAPS_TRIED, Math.ceil(this.bounds.longestLoop / length))];
+    return laps.every((count) => after(count, () => true));
   }
 
   private placeFor(
@@ -165,8 +196,8 @@ export class Places {
     if (continuation.kind === "step") return this.add({ ...at, step: continuation.step });
     if (continuation.kind === "fail") return this.add({ ...at, failure: continuation.failure });
     if (continuation.kind === "diverge") {
-      throw new Error(
-        `a call of P${at.procnum} took other steps when run again: it keeps state outside shared memory`,
+      throw new Undecided(
+        `a call of P${at.procnum} does something else when it is run again, so it depends on something outside shared memory`,
       );
     }
     const returned =

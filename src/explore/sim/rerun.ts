@@ -2,7 +2,7 @@
 // and given the results that it saw before.
 import { messageOf } from "../../machine/check.ts";
 import type { Call } from "./model.ts";
-import { EndlessLoop, type SimMachine } from "./sim-machine.ts";
+import type { SimMachine } from "./sim-machine.ts";
 import { isSameStep, type Step, type Value } from "./step.ts";
 import { Undecided, Violation } from "./subject.ts";
 
@@ -31,6 +31,7 @@ export function rerun(
   call: Call,
   history: History,
   atEnd?: (error?: unknown) => void,
+  beforeStep?: (taken: number) => void,
 ): Continuation {
   let taken = 0;
   let stopped: Continuation | undefined;
@@ -42,6 +43,7 @@ export function rerun(
       stopped ??= { kind: "diverge" };
     }
     if (stopped) throw STOP;
+    beforeStep?.(taken);
     return history[taken++][1];
   };
   let ended: Continuation;
@@ -59,10 +61,5 @@ export function rerun(
 function failureOf(error: unknown, who: string, call: string): Breach {
   if (error instanceof Violation)
     return { kind: error.kind, message: error.message, site: error.site };
-  if (error instanceof EndlessLoop)
-    return {
-      kind: "endless-loop",
-      message: `${who} loops for ever in ${call} without reading anything.`,
-    };
   return { kind: "crash", message: `${who} throws in ${call}: ${messageOf(error)}.` };
 }

@@ -6,7 +6,7 @@ export interface Step {
   readonly kind: keyof typeof EFFECTS;
   readonly cell: number;
   readonly value: Value;
-  /** For a write to part of a cell: the bits that it leaves alone. For `compare`: the value expected. */
+  /** For a write to part of a cell: the bits that it leaves alone. For `compare`: the value expected. For `add`: all the cell's bits. */
   readonly keep: Value;
 }
 
@@ -32,6 +32,10 @@ const EFFECTS = {
   exchange: write,
   compare: (old, value, expected) => (old === expected ? value : old),
   count: (old, change) => old + change,
+  add: (old, change, bits) => (old + change) & bits,
+  and: (old, value) => old & value,
+  or: (old, value) => old | value,
+  xor: (old, value) => old ^ value,
 
   // The machine's wake-ups. `resume` waits for one of the bits in its value.
   mask: (old) => old | MASKED,
@@ -54,6 +58,17 @@ const EFFECTS = {
   poll: (old) => old & FLAGS & ~PENDING,
 } satisfies Record<string, (old: number, value: number, keep: number) => number | null>;
 
+/** The steps that read a cell and write it, with nobody in between. */
+export const UPDATES: ReadonlySet<Step["kind"]> = new Set([
+  "exchange",
+  "compare",
+  "count",
+  "add",
+  "and",
+  "or",
+  "xor",
+] as const);
+
 export function effectOf({ kind, value, keep }: Step, old: Value): Value | null {
   // Only loads and writes ever meet a bigint, and then all three values are bigints.
   return EFFECTS[kind](old as number, value as number, keep as number);
@@ -61,8 +76,7 @@ export function effectOf({ kind, value, keep }: Step, old: Value): Value | null 
 
 /** What the code that took the step gets to see. */
 export function resultOf({ kind }: Step, old: Value): Value {
-  if (kind === "load" || kind === "exchange" || kind === "compare" || kind === "count") return old;
-  if (kind === "poll") return old;
+  if (kind === "load" || kind === "poll" || UPDATES.has(kind)) return old;
   if (kind === "look") return (old as number) & (MASKED | PENDING);
   if (kind === "resume") return (old as number) & ~FLAGS;
   return kind === "clock" ? (old as number) & TIME_IS_UP : 0;

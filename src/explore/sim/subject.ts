@@ -94,7 +94,17 @@ export interface Structs {
   unsharedWrite?(): { readonly name: string; readonly site: Site | undefined } | undefined;
   /** Takes steps to find how the processor's signals stand. An operation should leave that unchanged. */
   signalState(): string;
+
+  // Only a subject that can see local variables and printing has these.
+
+  /** Whether a call that has come back to an earlier step would go round like that for ever. */
+  isSpin?(after: AfterRounds, hasRepeated: boolean): boolean;
+  /** Runs `code`, and tells the listener what the subject prints meanwhile. */
+  listening?(listener: (text: string, site: Site | undefined) => void, code: () => void): void;
 }
+
+/** Has a call go round some more times on the same results, and looks at it there, if it gets there. */
+export type AfterRounds = <T>(rounds: number, look: () => T) => T | undefined;
 
 export interface Subject {
   readonly features: ReadonlySet<Feature>;

@@ -35,7 +35,7 @@ export class World {
     this.machine.lingers = plan.lingers ?? false;
     this.programs = plan.afterwards ? [...plan.processors, plan.afterwards] : plan.processors;
     this.count = this.programs.length;
-    this.places = new Places(this.machine, this.programs, notLoops, subject);
+    this.places = new Places(this.machine, this.programs, notLoops, subject, this.structs.isSpin);
     this.start = Int32Array.of(...this.programs.map((_, n) => this.places.start(n).id), memory);
   }
 
@@ -126,6 +126,20 @@ export class World {
       answer = question(error);
     });
     return answer;
+  }
+
+  /** What a call prints before its first step, if `place` is that, and between this step and the next. */
+  printedAround(place: Place, result: Value): { text: string; site?: Site; isAfter: boolean }[] {
+    const printed: ReturnType<World["printedAround"]> = [];
+    let isAfter = false;
+    this.structs.listening?.(
+      (text, site) => (isAfter || place.depth === 0) && printed.push({ text, site, isAfter }),
+      () =>
+        this.places.passThrough(place, result, () => {
+          isAfter = true;
+        }),
+    );
+    return printed;
   }
 
   /** Runs code to its end with nobody in between. Returns its value and the memory it leaves. */

@@ -1,8 +1,11 @@
 // Which steps of a schedule are worth a reader's attention, and in what words.
 import { showValue } from "../sim/model.ts";
-import { ASLEEP, MASKED, PENDING } from "../sim/step.ts";
+import { ASLEEP, MASKED, PENDING, resultOf, UPDATES } from "../sim/step.ts";
+import type { Site } from "../sim/subject.ts";
 import type { World } from "../sim/world.ts";
 import type { Event } from "./play.ts";
+
+const LONGEST_PRINT = 80;
 
 /** Steps of one call with no context switch between them. */
 export type Stretch = readonly Event[];
@@ -10,6 +13,8 @@ export type Stretch = readonly Event[];
 export interface Phrase {
   readonly event: Event;
   readonly text: string;
+  /** Unless given, it is the step's. */
+  readonly site?: Site;
 }
 
 export function isSameCall({ from: a }: Event, { from: b }: Event): boolean {
@@ -17,7 +22,7 @@ export function isSameCall({ from: a }: Event, { from: b }: Event): boolean {
 }
 
 export function isWrite({ step }: Event): boolean {
-  return ["store", "exchange", "compare", "count"].includes(step.kind);
+  return step.kind === "store" || UPDATES.has(step.kind);
 }
 
 /**
@@ -46,7 +51,7 @@ export function staleness(events: readonly Event[]): {
   return { stale, blind };
 }
 
-/** The function returned gives a stretch's signals, its net changes, and its reads that go stale. */
+/** The function returned gives a stretch's signals, net changes and printing, and its reads that go stale. */
 export function phraser(world: World, events: readonly Event[]): (stretch: Stretch) => Phrase[] {
   const { stale, blind } = staleness(events);
   const locks = new Set(
@@ -74,7 +79,16 @@ export function phraser(world: World, events: readonly Event[]): (stretch: Stret
     const byCell = Map.groupBy(stretch, ({ step }) => step.cell);
     return stretch.flatMap((event) => {
       const text = textOf(event, byCell.get(event.step.cell) as Stretch, stretch);
-      return text ? [{ event, text }] : [];
+      const printed = world.printedAround(event.from, resultOf(event.step, event.old));
+      const prints = (isAfter: boolean): Phrase[] =>
+        printed
+          .filter((one) => one.isAfter === isAfter)
+          .map(({ text, site }) => ({
+            event,
+            site,
+            text: `prints ${JSON.stringify(text.trim().slice(0, LONGEST_PRINT))}`,
+          }));
+      return [...prints(false), ...(text ? [{ event, text }] : []), ...prints(true)];
     });
   };
 }

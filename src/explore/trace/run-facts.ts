@@ -73,7 +73,7 @@ export class RunFacts {
   /** Whether the step is on a cell that a trace shows, and that is no lock. */
   isOnData({ step }: Event): boolean {
     const { kind } = this.world.label(step.cell);
-    const isAccess = step.kind === "load" || step.kind === "store";
+    const isAccess = ["load", "store", "add", "and", "or", "xor"].includes(step.kind);
     return isAccess && kind !== "hidden" && kind !== "lock" && !this.locks.has(step.cell);
   }
 

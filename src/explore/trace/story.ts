@@ -45,7 +45,7 @@ export function tell(world: World, { events, fates, failed }: Played): Trace {
     const phrases = phrasesOf(stretch);
     if (phrases.length > MOST_PHRASES)
       phrases.splice(3, phrases.length - 6, { ...phrases[2], text: "…" });
-    for (const { event, text } of phrases) add(from, text, world.siteOf(event.from));
+    for (const { event, text, site } of phrases) add(from, text, site ?? world.siteOf(event.from));
 
     let ending = from.from && final.to.callIndex > from.callIndex ? RETURNS : "";
     if (final.to.returned.length > from.returned.length)
