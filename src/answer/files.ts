@@ -14,6 +14,8 @@ export interface SourceFile {
   readonly path: string;
   /** With LF and no byte-order mark, whatever the file has. */
   readonly text: string;
+  /** For a patched file: the text on disk, and for each line the one there that it came from. */
+  readonly patchOf?: { readonly text: string; readonly lines: readonly number[] };
 }
 
 /** The folders and files that are semlab's own. Whatever else a primitive imports is its helper. */
@@ -43,7 +45,10 @@ export class Sources {
     return this.known.getOrInsertComputed(path, () => {
       try {
         const bytes = readFileSync(posix.join(ROOT, path));
-        return { path, text: new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n") };
+        return {
+          path,
+          text: new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n"),
+        };
       } catch {
         return undefined;
       }
@@ -55,7 +60,10 @@ export class Sources {
     if (!specifier.startsWith(".")) return undefined;
     const path = posix.join(posix.dirname(importer), specifier);
     const candidates = [...ENDINGS.map((ending) => path + ending), path.replace(/\.js$/, ".ts")];
-    return candidates.values().map((one) => this.file(one)).find(Boolean);
+    return candidates
+      .values()
+      .map((one) => this.file(one))
+      .find(Boolean);
   }
 
   /** These files, then all that they import, directly or not, through files that `isWanted`. */

@@ -1,10 +1,10 @@
-import type { Primitive } from "./sources.ts";
+import type { Primitive } from "../answer/files.ts";
 
 export const SYMPTOMS = ["lost-updates", "corruption", "hang", "crash"] as const;
 export type Symptom = (typeof SYMPTOMS)[number];
 
 export interface Fault {
-  /** The primitive that it breaks. `edits.ts` says how. */
+  /** The primitive that it patches. `edits.ts` says how. */
   readonly file: Primitive;
   /** For a race too narrow to hit: the stress runs put a yield in its window. */
   readonly addsYield?: boolean;

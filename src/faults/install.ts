@@ -1,6 +1,6 @@
 import { join } from "node:path";
+import type { SourceFile } from "../answer/files.ts";
 import { ROOT } from "../base/root.ts";
-import type { SourceFile } from "./sources.ts";
 
 /** Has this thread load `text` in place of the file. Must run before anything imports it. */
 export function install({ path, text }: SourceFile): void {

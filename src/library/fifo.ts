@@ -2,6 +2,7 @@
 import * as answer from "../answer/operations.ts";
 import type { Region } from "../api.d.ts";
 import { checkWhole, checkWord } from "../machine/check.ts";
+import type { Machine } from "../machine/machine.ts";
 import { aligned } from "../machine/region.ts";
 import { checkPlace, type Handle } from "./handle.ts";
 import { type Ring, ringOf } from "./ring.ts";
@@ -22,8 +23,10 @@ export function fifoBytes(capacity: number = MYFIFO_BUFSIZ): number {
 
 export function fifoAt(region: Region, offset = 0): Fifo {
   const machine = checkPlace("a FIFO", region, offset, fifoBytes(1));
-  const struct = answer.fifoAt(region, offset);
-  const bytes = region.buffer.byteLength - offset;
+  return fifoHandle(answer.fifoAt(region, offset), machine, region.buffer.byteLength - offset);
+}
+
+export function fifoHandle(struct: answer.Fifo, machine: Machine, bytes: number): Fifo {
   return { kind: "fifo", machine, struct, bytes, ring: ringOf(struct, machine) };
 }
 

@@ -1,7 +1,16 @@
 // What the library needs of a semaphore beyond the assignment: many permits at once, a time limit,
 // and a count that cannot overflow. There are two ways to get them. The fast one knows the inside of
 // the shipped sem.ts, and the other uses only the operations.
-import { type Sem, type Spinlock, semInc, semStats, semTry, semWait, spinLock, spinUnlock } from "../answer/operations.ts";
+import {
+  type Sem,
+  type Spinlock,
+  semInc,
+  semStats,
+  semTry,
+  semWait,
+  spinLock,
+  spinUnlock,
+} from "../answer/operations.ts";
 import { type Machine, NEVER } from "../machine/machine.ts";
 import * as semFile from "../sync/sem.ts";
 import { IS_SEM_SHIPPED } from "./shipped.ts";
