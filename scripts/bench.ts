@@ -1,8 +1,11 @@
 import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
+import { Sources } from "../src/answer/files.ts";
 import { figure, plural } from "../src/base/text.ts";
 import { ratios } from "../src/bench/ratios.ts";
 import type { Standing, Timing } from "../src/bench/result.ts";
+import { importAnswer } from "../src/scenarios/load.ts";
+import { limitPrinting } from "../src/scenarios/printing.ts";
 import { command, note, print, printJson } from "./cli.ts";
 
 await command({
@@ -14,6 +17,8 @@ await command({
   },
 
   async run({ quick = false, timings: isTimingsOnly, json }) {
+    using _ = limitPrinting(() => "the answer");
+    await importAnswer(new Sources());
     const { timePrimitives } = await import("../src/bench/timings.ts");
     const timings = await timePrimitives(quick);
     if (!json) print(timingsTable(timings));

@@ -1,9 +1,10 @@
 // What the commands share: flags, numbers, output and exit codes.
 import { parseArgs } from "node:util";
+import { Sources } from "../src/answer/files.ts";
 import type { BackendName } from "../src/api.d.ts";
 import { columns, listed } from "../src/base/text.ts";
-import { namesIn, oneOf, UsageError } from "../src/base/usage-error.ts";
-import { FAULTS, type FaultName } from "../src/faults/faults.ts";
+import { oneOf, UsageError } from "../src/base/usage-error.ts";
+import { FAULTS } from "../src/faults/faults.ts";
 import { BACKEND_NAMES } from "../src/machine/backend.ts";
 import { messageOf } from "../src/machine/check.ts";
 import { endOutput } from "../src/machine/output.ts";
@@ -54,11 +55,13 @@ export async function command<const F extends Flags>(spec: Command<F>): Promise<
   process.exit(code);
 }
 
+// A command may replace `process.stdout` while the answer's code runs.
+const { stdout, stderr } = process;
 const writes: Promise<void>[] = [];
 const closed = new Set<NodeJS.WriteStream>();
 let lost: Error | undefined;
 // Each write's callback gets the error too.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+for (const stream of [stdout, stderr]) stream.on("error", () => {});
 
 function write(stream: NodeJS.WriteStream, text: string): void {
   const { promise, resolve } = Promise.withResolvers<void>();
@@ -72,7 +75,7 @@ function write(stream: NodeJS.WriteStream, text: string): void {
 }
 
 export function print(text: string): void {
-  write(process.stdout, `${text}\n`);
+  write(stdout, `${text}\n`);
 }
 
 export function printJson(value: unknown): void {
@@ -80,7 +83,7 @@ export function printJson(value: unknown): void {
 }
 
 export function note(text: string): void {
-  write(process.stderr, `${text}\n`);
+  write(stderr, `${text}\n`);
 }
 
 /** `1000000`, `1_000_000`, `1,000,000` and `1e6` are the same. */
@@ -93,8 +96,11 @@ export function parseNumber(flag: string, text: string): number {
   );
 }
 
-export function parseFault(text: string | undefined): FaultName | undefined {
-  return text === undefined ? undefined : oneOf("--break", text, namesIn(FAULTS));
+/** The name of one of our breaks, or of one that the author has marked. */
+export async function parseBreak(text: string | undefined): Promise<string | undefined> {
+  if (text === undefined || Object.hasOwn(FAULTS, text)) return text;
+  const { breakNames } = await import("../src/faults/patch.ts");
+  return oneOf("--break", text, breakNames(new Sources()));
 }
 
 /** A back end that exists and can run here. */
@@ -129,7 +135,7 @@ function parse(flags: Flags): Pick<ReturnType<typeof parseArgs>, "values" | "pos
       throw new UsageError(`unknown flag ${rawName}; the flags are ${listed(allowed, "and")}`);
     }
     const [placeholder] = flags[name];
-    if (!placeholder && value !== undefined) throw new UsageError(`${rawName} takes no value`);
+    if (!placeholder && value !== undefined) throw new UsageError(`${rawName} accepts no value`);
     if (placeholder && (value === undefined || (!inlineValue && value.startsWith("--")))) {
       throw new UsageError(`${rawName} needs a value: ${rawName} ${placeholder}`);
     }

@@ -1,20 +1,14 @@
 import "./require-bun.ts";
-import { markdownTable } from "markdown-table";
-import { columns, figure, placeOf, plural } from "../src/base/text.ts";
+import { Sources } from "../src/answer/files.ts";
+import { columns, figure, plural } from "../src/base/text.ts";
 import { oneOf, UsageError } from "../src/base/usage-error.ts";
-import { Explorer } from "../src/explore/explore.ts";
-import { MODELS, modelsFor, SYNC_FEATURES } from "../src/explore/models/models.ts";
-import {
-  ASSUMPTIONS,
-  DEFAULT_MAX_STATES,
-  type ModelResult,
-  replayCommand,
-} from "../src/explore/result.ts";
+import { conclude, describeResult } from "../src/explore/conclusion.ts";
+import { Explorer, LAYOUT } from "../src/explore/explore.ts";
+import type { Fit } from "../src/explore/fit.ts";
+import { describeModel, isOfLibrary, SYNC_MODELS } from "../src/explore/models/models.ts";
+import { ASSUMPTIONS, DEFAULT_MAX_STATES, type ModelResult } from "../src/explore/result.ts";
 import { parseSchedule } from "../src/explore/trace/schedule.ts";
-import { traceTable } from "../src/explore/trace/table.ts";
-import { FAULTS } from "../src/faults/faults.ts";
-import { messageOf } from "../src/machine/check.ts";
-import { command, note, parseFault, parseNumber, print, printJson } from "./cli.ts";
+import { command, note, parseBreak, parseNumber, print, printJson } from "./cli.ts";
 
 const MOST_STATES = 100_000_000;
 
@@ -23,77 +17,74 @@ await command({
   argument: "MODEL",
   about:
     "Tries every interleaving of one model, or of all until one fails.\n" +
-    "Exits 0 if verified, 1 on a violation, 3 if the bound was reached.",
+    "Exits 0 if verified, 1 on a violation, 3 if it cannot tell.",
   flags: {
     list: ["", "the models"],
-    quick: ["", "leave out the large models"],
-    break: ["FAULT", "break the source on purpose, and pick the model that suits"],
+    quick: ["", "only the assignment's small models"],
+    assignment: ["", "leave out the models of batches and time-outs"],
+    break: ["NAME", "break the source on purpose, and pick the model that suits"],
     replay: ["SCHEDULE", "follow one schedule of the model, like a12b9"],
     "max-states": ["N", `the bound for each model (default ${figure(DEFAULT_MAX_STATES)})`],
   },
 
   async run(flags, name?: string) {
-    const ours = modelsFor(SYNC_FEATURES);
     if (flags.list) {
-      const models = ours.map((model) => ({ model, summary: MODELS[model].summary }));
+      const models = SYNC_MODELS.map((model) => ({ model, summary: describeModel(model).summary }));
       if (flags.json) printJson({ models });
       else print(columns(models.map(Object.values)).join("\n"));
       return 0;
     }
-    const fault = parseFault(flags.break);
-    const chosen = name ?? (fault && FAULTS[fault].model);
+    const fault = (await parseBreak(flags.break)) ?? null;
     const moves = flags.replay === undefined ? undefined : parseSchedule(flags.replay);
-    if (moves && !chosen) throw new UsageError("--replay needs a MODEL or a --break");
+    if (moves && !name && !fault) throw new UsageError("--replay needs a MODEL or a --break");
     const maxStates = parseNumber("max-states", flags["max-states"] ?? `${DEFAULT_MAX_STATES}`);
     if (!Number.isInteger(maxStates) || maxStates < 1 || maxStates > MOST_STATES) {
       const range = `from 1 to ${figure(MOST_STATES)}`;
       throw new UsageError(`--max-states must be a whole number ${range}; got ${maxStates}`);
     }
-    const names =
-      chosen === undefined
-        ? ours.filter((model) => !(flags.quick && MODELS[model].isLarge))
-        : [oneOf("the model", chosen, ours)];
+    if (name !== undefined) oneOf("the model", name, SYNC_MODELS);
+
+    await using explorer = new Explorer();
+    const patch = fault ? (await fitted(fault, explorer)).patch : undefined;
+    const chosen = name ?? patch?.model;
+    const isWanted = (model: string): boolean =>
+      !(flags.quick && describeModel(model).isLarge) &&
+      !((flags.quick || flags.assignment) && isOfLibrary(describeModel(model)));
+    const names = chosen ? [chosen] : SYNC_MODELS.filter(isWanted);
 
     const say = flags.json ? note : print;
     const models: ModelResult[] = [];
-    await using explorer = fault ? await Explorer.withFault(fault) : new Explorer();
     for (const model of names) {
-      // Code that departs from the assignment still works, so the other models go on.
+      const { presumes, departure } = describeModel(model);
       const hasDeparted = (requirement: string): boolean =>
         models.some(({ checks, verdict }) => checks === requirement && verdict === "violation");
-      if (MODELS[model].presumes?.some(hasDeparted)) continue;
-      try {
-        const result = await explorer.explore({ model, moves, maxStates });
-        models.push(result);
-        say(describe(result));
-        if (result.verdict === "violation" && result.kind !== MODELS[model].departure) break;
-      } catch (error) {
-        // A violation that has been found stands. The results end there, as they do after a bug.
-        const last = models.findLastIndex(({ verdict }) => verdict === "violation");
-        if (last < 0) throw error;
-        note(`Stopped: ${messageOf(error)}`);
-        models.length = last + 1;
+      if (presumes?.some(hasDeparted)) continue;
+      const found = await explorer.explore({ model, moves, maxStates }, patch?.files.break);
+      if (!found && chosen)
+        throw new UsageError(`${model} needs a size of FIFO that this one does not offer`);
+      if (!found) continue;
+      const result = { ...found, fault };
+      say(describeResult(result, models.at(-1)));
+      models.push(result);
+      // Code that departs from the assignment still works, so the other models go on.
+      if (
+        result.model === LAYOUT.model ||
+        (result.verdict === "violation" && result.kind !== departure)
+      )
         break;
-      }
     }
     if (models.length < names.length)
       say(`${plural(names.length - models.length, "model")} not explored.`);
-    say(["", "Assumptions:", ...ASSUMPTIONS.map((line) => `- ${line}`)].join("\n"));
-    if (flags.json) printJson({ models, assumptions: ASSUMPTIONS });
-    const verdicts = models.map(({ verdict }) => verdict);
-    if (verdicts.includes("violation")) return 1;
-    return verdicts.includes("bound-reached") ? 3 : 0;
+    const { exitCode, text } = conclude(models);
+    say(["", "Assumptions:", ...ASSUMPTIONS.map((line) => `- ${line}`), "", text].join("\n"));
+    if (flags.json) printJson({ models, assumptions: ASSUMPTIONS, form: patch?.form });
+    return exitCode;
   },
 });
 
-function describe(result: ModelResult): string {
-  const { model, summary, verdict, states, calls, trace, message, rule } = result;
-  const word = verdict === "verified" ? verdict : verdict.replace("-", " ").toUpperCase();
-  const size = `${summary} (${plural(calls, "call")})`;
-  const lines = [`${model.padEnd(18)}  ${word}  ${figure(states).padStart(9)} states  ${size}`];
-  if (trace) lines.push("", markdownTable(traceTable(trace)), "");
-  if (message) lines.push(placeOf(result) + message);
-  if (rule) lines.push(`Rule: ${rule}`);
-  if (verdict === "violation") lines.push(`Replay: ${replayCommand(result)}`);
-  return lines.join("\n");
+async function fitted(name: string, explorer: Explorer): Promise<Fit> {
+  const { fit, whyNoFit } = await import("../src/explore/fit.ts");
+  const found = await fit(name, new Sources(), explorer);
+  if (!found) throw new UsageError(whyNoFit(name));
+  return found;
 }

@@ -1,7 +1,10 @@
 import "./require-bun.ts";
+import { Sources } from "../src/answer/files.ts";
+import { isShipped } from "../src/answer/shipped.ts";
 import { columns, figure } from "../src/base/text.ts";
 import { namesIn, oneOf, UsageError } from "../src/base/usage-error.ts";
-import { FAULTS, type Fault } from "../src/faults/faults.ts";
+import { FAULTS } from "../src/faults/faults.ts";
+import type { Patch } from "../src/faults/patch.ts";
 import {
   MAX_SCENARIO_CAPACITY,
   MAX_TOTAL_ITEMS,
@@ -10,7 +13,9 @@ import {
   SIZE_NAMES,
   type Sizes,
 } from "../src/scenarios/catalog.ts";
-import { command, note, parseBackend, parseFault, parseNumber, print, printJson } from "./cli.ts";
+import { loadAnswer } from "../src/scenarios/load.ts";
+import { limitPrinting } from "../src/scenarios/printing.ts";
+import { command, note, parseBackend, parseBreak, parseNumber, print, printJson } from "./cli.ts";
 
 await command({
   name: "scenario",
@@ -19,10 +24,11 @@ await command({
     "Runs one stress test: fifo-acid unless named, or the one that suits the --break.\n" +
     "Exits 0 if it was correct, 1 if a failure was detected.",
   flags: {
-    list: ["", "the scenarios and the faults"],
+    list: ["", "the scenarios and the breaks"],
     backend: ["NAME", "workers (default) or processes"],
-    break: ["FAULT", "break the source on purpose"],
-    control: ["", "with --break: apply only the fault's added yield, which must pass"],
+    break: ["NAME", "break the source on purpose"],
+    form: ["N", "with --break: use its Nth form, and do not look for the one that fits"],
+    control: ["", "with --break: apply only its added yield, which must pass"],
     procs: ["N", "processors of counter and semaphore, up to 64"],
     writers: ["N", "FIFO writers; with the readers, up to 64"],
     readers: ["N", "readers of fifo-multi"],
@@ -33,11 +39,12 @@ await command({
 
   async run(flags, name?: string) {
     if (flags.list) return list(flags.json);
-    const fault = parseFault(flags.break);
-    const suited: Fault | undefined = fault && FAULTS[fault];
+    const suited = await chooseForm(await parseBreak(flags.break), flags.form);
     if (flags.control && !suited?.addsYield) {
       const widened = namesIn(FAULTS).filter((f) => "addsYield" in FAULTS[f]);
-      throw new UsageError(`--control needs a --break that adds a yield: ${widened.join(" or ")}`);
+      throw new UsageError(
+        `--control needs a --break that adds a yield, like ${widened.join(" or ")}`,
+      );
     }
     const scenario = oneOf(
       "the scenario",
@@ -56,17 +63,17 @@ await command({
     const sizes = resolveSizes(scenario, given);
     const backend = parseBackend(flags.backend ?? "workers");
 
-    // Loaded late, so that a source edited into a syntax error is a harness error and not exit 1.
+    using _ = limitPrinting(() => "the launcher");
+    const loaded = await loadAnswer(sizes, suited?.files[flags.control ? "yield" : "both"] ?? []);
+    // This imports the answer, so it must come after the patches.
     const { runScenario } = await import("../src/scenarios/run.ts");
-    const breakage = fault && ({ fault, parts: flags.control ? "yield" : "both" } as const);
-    const log = flags.json ? note : print;
     const result = await runScenario({
+      ...loaded,
       scenario,
-      sizes,
       backend,
-      breakage,
+      broken: suited && { name: suited.name, isControl: flags.control ?? false },
       timeout,
-      log,
+      log: flags.json ? note : print,
       progress: note,
     });
     if (flags.json) printJson(result);
@@ -74,15 +81,41 @@ await command({
   },
 });
 
-function list(asJson = false): number {
+async function chooseForm(
+  name: string | undefined,
+  form: string | undefined,
+): Promise<Patch | undefined> {
+  if (name === undefined && form !== undefined) throw new UsageError("--form needs a --break");
+  if (name === undefined) return undefined;
+  const sources = new Sources();
+  const patches = (await import("../src/faults/patch.ts")).patchesOf(name, sources);
+  if (form !== undefined) {
+    const forms = patches.map((patch) => `${patch.form}`);
+    return patches[forms.indexOf(oneOf(`--form of ${name}`, form, forms))];
+  }
+  // Our breaks are known to fit our own answer in their first form.
+  if (isShipped(sources) && Object.hasOwn(FAULTS, name)) return patches[0];
+  const { fit, whyNoFit } = await import("../src/explore/fit.ts");
+  await using explorer = new (await import("../src/explore/explore.ts")).Explorer();
+  const found = await fit(name, sources, explorer);
+  if (!found) throw new UsageError(whyNoFit(name));
+  return found.patch;
+}
+
+async function list(asJson = false): Promise<number> {
+  const { breakNames, describeBreak } = await import("../src/faults/patch.ts");
+  const sources = new Sources();
   const scenarios = Object.entries(SCENARIOS).map(([name, { summary }]) => ({ name, summary }));
-  const faults = Object.entries(FAULTS).map(([name, { why }]) => ({ name, summary: why }));
+  const faults = breakNames(sources).map((name) => ({
+    name,
+    summary: describeBreak(name, sources).why,
+  }));
   const lines = (rows: typeof faults | typeof scenarios): string[] =>
     columns(rows.map(({ name, summary }) => [`  ${name}`, summary]));
   if (asJson) printJson({ scenarios, faults });
   else
     print(
-      ["Scenarios:", ...lines(scenarios), "", "Faults, for --break:", ...lines(faults)].join("\n"),
+      ["Scenarios:", ...lines(scenarios), "", "Breaks, for --break:", ...lines(faults)].join("\n"),
     );
   return 0;
 }

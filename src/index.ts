@@ -1,4 +1,7 @@
 // The public API. api.d.ts is its contract.
+// The machine loads first, since a file of src/sync/ may import `N_PROC` or `myProcnum` from here.
+import "./machine/processor.ts";
+
 export { fifoRdMany, fifoWrMany } from "./library/batch.ts";
 export { fifoAt, fifoBytes, fifoInit, fifoRd, fifoWr, MYFIFO_BUFSIZ } from "./library/fifo.ts";
 export {

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import type { BackendName } from "../api.d.ts";
+import { fifoAt, fifoBytes, fifoInit, MYFIFO_BUFSIZ } from "../library/fifo.ts";
+import { SEM_BYTES, semAt, semInit } from "../library/sem.ts";
 import { BACKEND_NAMES } from "../machine/backend.ts";
 import { BACKENDS, createRegion } from "../machine/region.ts";
 import { runProcessors } from "../machine/run.ts";
-import { fifoAt, fifoBytes, fifoInit, MYFIFO_BUFSIZ } from "../library/fifo.ts";
-import { SEM_BYTES, semAt, semInit } from "../library/sem.ts";
 import { lapOfPostMessage } from "./post-message.ts";
 import type { Lap } from "./result.ts";
 import type { Load } from "./stream.ts";

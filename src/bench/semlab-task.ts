@@ -1,3 +1,5 @@
+import "../scenarios/quiet-processor.ts";
+import "../index.ts";
 import type { Region } from "../api.d.ts";
 import { fifoRdMany, fifoWrMany } from "../library/batch.ts";
 import { type Fifo, fifoAt, fifoBytes, fifoRd, fifoWr } from "../library/fifo.ts";

@@ -1,6 +1,9 @@
 import { do_not_optimize, measure } from "mitata";
 import * as lib from "../index.ts";
+import { TimeIsUp, withinSeconds } from "../scenarios/time-limit.ts";
 import type { Timing } from "./result.ts";
+
+const LIMIT_SECONDS = 5;
 
 /** Each primitive on one thread with nobody competing. Every body leaves its struct as it was. */
 export async function timePrimitives(isQuick: boolean): Promise<Timing[]> {
@@ -9,9 +12,9 @@ export async function timePrimitives(isQuick: boolean): Promise<Timing[]> {
   const lock = lib.spinlockAt(region);
   const sem = lib.semAt(region, lib.SPINLOCK_BYTES);
   const fifo = lib.fifoAt(region, fifoOffset);
-  const batch = new BigUint64Array(256);
-  lib.semInit(sem, 0);
-  lib.fifoInit(fifo);
+  const batch = new BigUint64Array(Math.min(256, lib.MYFIFO_BUFSIZ));
+  limited("semInit", () => lib.semInit(sem, 0));
+  limited("fifoInit", () => lib.fifoInit(fifo));
 
   const bodies: Record<string, () => void> = {
     "tas + spinUnlock"() {
@@ -33,7 +36,7 @@ export async function timePrimitives(isQuick: boolean): Promise<Timing[]> {
       lib.fifoWr(fifo, 1n << 63n);
       do_not_optimize(lib.fifoRd(fifo));
     },
-    "fifoWrMany + fifoRdMany, 256 words"() {
+    [`fifoWrMany + fifoRdMany, ${batch.length} words`]() {
       lib.fifoWrMany(fifo, batch);
       for (let got = 0; got < batch.length; ) got += lib.fifoRdMany(fifo, batch);
     },
@@ -42,9 +45,19 @@ export async function timePrimitives(isQuick: boolean): Promise<Timing[]> {
   const timings: Timing[] = [];
   for (const [name, body] of Object.entries(bodies)) {
     // mitata times calls in batches only if the first few are fast, so let the JIT go first.
-    for (let n = 0; n < 20_000; n++) body();
+    limited(name, () => {
+      for (let n = 0; n < 20_000; n++) body();
+    });
     const { p50, p99 } = await measure(body, { min_cpu_time: isQuick ? 1e8 : 6e8 });
     timings.push({ name, medianNs: p50, p99Ns: p99 });
   }
   return timings;
+}
+
+function limited(name: string, code: () => void): void {
+  try {
+    withinSeconds(LIMIT_SECONDS, code);
+  } catch (error) {
+    throw error instanceof TimeIsUp ? new Error(`hang in ${name}: ${error.message}`) : error;
+  }
 }

@@ -6,6 +6,8 @@ import { BACKENDS } from "./region.ts";
 export interface Bundling {
   readonly backend: BackendName;
   readonly task: string;
+  /** Modules to load before the task. */
+  readonly preload: readonly string[];
   /** Texts, by path, to use in place of files. */
   readonly edited: Record<string, string>;
   /** Processors from this number on have too little to do for the JIT's last tier to pay. */
@@ -13,10 +15,27 @@ export interface Bundling {
 }
 
 /** A whole processor, with the task in it. */
-export async function bundle({ backend, task, edited, firstBrief }: Bundling): Promise<Blob> {
+export async function bundle(bundling: Bundling): Promise<Blob> {
+  const [output] = await build(bundling, "none");
+  const code = await output.text();
+  const all = `var ALL_FUNCTIONS = [${code.match(/(?<=^function )[\w$]+/gm) ?? ""}];`;
+  return new Blob([code, all], { type: "text/javascript" });
+}
+
+/** From the lines of the bundle to those of its files. */
+export async function sourceMapOf(bundling: Bundling): Promise<string | undefined> {
+  const [output] = await build(bundling, "external");
+  return output.sourcemap?.text();
+}
+
+async function build(
+  { backend, task, preload, edited, firstBrief }: Bundling,
+  sourcemap: "none" | "external",
+): Promise<Bun.BuildArtifact[]> {
   const root = `${import.meta.dir}/bundled-main.ts`;
   const [taskPath, main] = [task, BACKENDS[backend].entry].map((path) => JSON.stringify(path));
-  const text = `import task from ${taskPath}; import ${main};
+  const first = preload.map((path) => `import ${JSON.stringify(path)};`).join("");
+  const text = `${first} import task from ${taskPath}; import ${main};
     import { noFTL } from "bun:jsc";
     import { myProcnum, setBundledTask } from "./processor.ts";
     setBundledTask((...args) => {
@@ -24,8 +43,5 @@ export async function bundle({ backend, task, edited, firstBrief }: Bundling): P
       return task(...args);
     });`;
   const files = { ...edited, [root]: text };
-  const { outputs } = await Bun.build({ entrypoints: [root], files, target: "bun" });
-  const code = await outputs[0].text();
-  const all = `var ALL_FUNCTIONS = [${code.match(/(?<=^function )[\w$]+/gm) ?? ""}];`;
-  return new Blob([code, all], { type: "text/javascript" });
+  return (await Bun.build({ entrypoints: [root], files, target: "bun", sourcemap })).outputs;
 }

@@ -23,6 +23,10 @@ export function myProcnum(): number {
   throw new Error("myProcnum() needs a task of runProcessors; the launching thread has no number");
 }
 
+export function procnumIfAny(): number | undefined {
+  return procnum;
+}
+
 /** In a task: the offset of the struct that another processor sleeps on, or -1. */
 export function asleepOn(other: number): number {
   return Atomics.load(peers[other], ASLEEP_ON) - 1;

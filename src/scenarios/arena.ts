@@ -1,15 +1,22 @@
+import {
+  type Fifo,
+  fifoAt,
+  fifoBytes,
+  SEM_BYTES,
+  type Sem,
+  SPINLOCK_BYTES,
+  type Spinlock,
+  semAt,
+  spinlockAt,
+} from "../answer/operations.ts";
 import type { Region } from "../api.d.ts";
 import { type Field, fieldsOf, type Struct } from "../machine/layout.ts";
 import { N_PROC } from "../machine/machine.ts";
-import { ALIGNMENT } from "../machine/region.ts";
-import { type Fifo, fifoAt, fifoBytes } from "../sync/fifo.ts";
-import { SEM_BYTES, type Sem, semAt } from "../sync/sem.ts";
-import { SPINLOCK_BYTES, spinlockAt } from "../sync/spinlock.ts";
-import type { Spinlock } from "../sync/tas.ts";
+import { aligned } from "../machine/region.ts";
 import { STATUS_CELLS } from "./watchdog.ts";
 
 /** Enough for the status rows and for any program's small structs. */
-export const BASE_BYTES = 64 * 1024;
+export const BASE_BYTES = 64 * 1024 + 8 * aligned(SPINLOCK_BYTES + SEM_BYTES);
 
 /** Places structs one after another in a region, and remembers their fields for a hang report. */
 export class Arena {
@@ -44,14 +51,14 @@ export class Arena {
     return [...new Set(this.fields.flatMap(({ semaphore }) => semaphore?.struct ?? []))] as Sem[];
   }
 
-  private named<S extends Struct>(name: string, struct: S): S {
-    this.fields.push(...fieldsOf(struct, name));
+  private named<S>(name: string, struct: S): S {
+    this.fields.push(...fieldsOf(struct as Struct, name));
     return struct;
   }
 
   private claim(bytes: number): number {
     const offset = this.used;
-    this.used += Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+    this.used += aligned(bytes);
     return offset;
   }
 }

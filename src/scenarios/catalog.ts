@@ -12,6 +12,9 @@ export type Sizes = Record<SizeName, number>;
 export const MAX_TOTAL_ITEMS = 2_000_000_000;
 export const MAX_SCENARIO_CAPACITY = 2 ** 24;
 
+/** With this many words for each slot, an acid test fills and drains the buffer over 100 times. */
+export const STRONG_WORDS_A_SLOT = 330;
+
 interface ScenarioEntry {
   readonly summary: string;
   /** The sizes it takes besides `items`, with their defaults. */
@@ -64,7 +67,7 @@ export function resolveSizes(name: ScenarioName, given: Partial<Sizes>): Sizes {
   const stray = SIZE_NAMES.find((size) => given[size] !== undefined && !taken.includes(size));
   if (stray) {
     const flags = taken.map((size) => `--${size}`);
-    throw new UsageError(`${name} takes ${listed(flags, "and")}; got --${stray}`);
+    throw new UsageError(`${name} accepts ${listed(flags, "and")}; got --${stray}`);
   }
   const { defaults, total }: ScenarioEntry = SCENARIOS[name];
   const pick = (size: SizeName, min: number, max: number, why = "", fallback = 1): number => {

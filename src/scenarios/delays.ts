@@ -1,6 +1,7 @@
 // Delays that make the semaphore test harder without making it slow.
+
+import { type Sem, semStats } from "../answer/operations.ts";
 import { yieldToOthers } from "../machine/backoff.ts";
-import { type Sem, semStats } from "../sync/sem.ts";
 
 /**
  * The races of sleeping lie in the instant when a waiter gives up and goes to sleep. The function

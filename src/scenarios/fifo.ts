@@ -1,9 +1,8 @@
 // The three FIFO scenarios: who does what, and the verdict. The readers come first, then the writers.
 
+import { fifoBytes, fifoInit, semInit } from "../answer/operations.ts";
 import { figure, plural } from "../base/text.ts";
 import { asleepOn } from "../machine/processor.ts";
-import { fifoBytes, fifoInit } from "../sync/fifo.ts";
-import { semInit } from "../sync/sem.ts";
 import type { Arena } from "./arena.ts";
 import type { Sizes } from "./catalog.ts";
 import { corruption, createChecker, describeBadWord, firstUnseen, settle } from "./checker.ts";

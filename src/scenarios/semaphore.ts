@@ -1,10 +1,9 @@
 // Problem 2. First producers and consumers pass `capacity` permits back and forth. Then everyone
 // competes for `capacity` seats. Atomic tallies, which owe nothing to the semaphores, keep watch.
 
+import { type Sem, semInc, semInit, semTry, semWait } from "../answer/operations.ts";
 import { figure, plural } from "../base/text.ts";
 import { yieldToOthers } from "../machine/backoff.ts";
-import { semIncMany } from "../sync/extras/many.ts";
-import { type Sem, semInc, semInit, semTry, semWait } from "../sync/sem.ts";
 import { corruption } from "./checker.ts";
 import { aimAtSleep, rationed } from "./delays.ts";
 import type { ProgramType } from "./program.ts";
@@ -59,7 +58,8 @@ export const semaphore: ProgramType = {
 
     function compete(status: Int32Array): void {
       // The last to arrive lets everyone in.
-      if (Atomics.add(tally, ARRIVED, 1) === procs - 1) semIncMany(door, procs);
+      if (Atomics.add(tally, ARRIVED, 1) === procs - 1)
+        for (let n = 0; n < procs; n++) semInc(door);
       semWait(door);
       const mayYield = rationed(procs);
       for (let i = 0; i < items; i++, status[PROGRESS]++) {

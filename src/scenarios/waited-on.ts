@@ -1,5 +1,6 @@
+import type { Sem } from "../answer/operations.ts";
 import { type Field, fieldAt } from "../machine/layout.ts";
-import { type Sem, semStats } from "../sync/sem.ts";
+import { statsOf } from "./stats.ts";
 import type { Activity } from "./watchdog.ts";
 
 /** Names the struct of src/sync/ that a processor waits on, and says what state it is in. */
@@ -16,5 +17,8 @@ export function waitedOn(
   const list = fields.find((other) => other.kind === "wait list" && other.semaphore === semaphore);
   const isMissing = list && !(Number(list.view[procnum >> 5]) & (1 << (procnum & 31)));
   const remark = state === "asleep" && isMissing ? ", not on the wait list" : "";
-  return [`on ${semaphore.name}`, `count ${semStats(semaphore.struct as Sem).count}${remark}`];
+  return [
+    `on ${semaphore.name}`,
+    `count ${statsOf([semaphore.struct as Sem])?.[0].count ?? "not known"}${remark}`,
+  ];
 }

@@ -3,10 +3,9 @@
 // Left alone, many writers keep the buffer full from start to end. So the hard tests run in tides.
 // The first reader opens a gate and each writer sends one burst, together more than the buffer
 // holds. The readers stand back until the buffer is full and a writer sleeps, then read it empty.
+
+import { type Fifo, fifoRd, fifoWr, type Sem, semInc, semWait } from "../answer/operations.ts";
 import { backOff } from "../machine/backoff.ts";
-import { semIncMany } from "../sync/extras/many.ts";
-import { type Fifo, fifoRd, fifoWr } from "../sync/fifo.ts";
-import { type Sem, semInc, semWait } from "../sync/sem.ts";
 import type { Sizes } from "./catalog.ts";
 import type { Gauge } from "./gauge.ts";
 import { CHORES, PROGRESS } from "./watchdog.ts";
@@ -91,6 +90,10 @@ export function echoes({ fifo, sizes, status }: Rig): boolean {
     if (fifoRd(fifo) !== makeWord(0, n)) return false;
   }
   return true;
+}
+
+function semIncMany(s: Sem, permits: number): void {
+  for (let n = 0; n < permits; n++) semInc(s);
 }
 
 function eachTide(rig: Rig, tide: (gate: Sem, from: number, to: number) => void): void {
