@@ -1,8 +1,11 @@
 import { dirname, join } from "node:path";
+import { Sources } from "../answer/files.ts";
+import { Explorer } from "../explore/explore.ts";
 import { checkWritable, type Files, writeTogether } from "./output.ts";
 import { render } from "./render/render.ts";
 import { FORMAT_VERSION, type Results } from "./results.ts";
 import { formatResults, readResults } from "./results-file.ts";
+import { type Fitted, fitBreaks } from "./run/breaks.ts";
 import { collect, type Progress } from "./run/collect.ts";
 import type { Host } from "./run/host.ts";
 import type { Setting } from "./run/plan.ts";
@@ -32,7 +35,12 @@ export async function runReport(out: string, request: ReportRequest): Promise<Wr
   const start = new Date();
   const source = readSource();
   const listings = readListings(backends);
-  const { measured, logs } = await collect(request, host, request.progress);
+  const { measured, logs } = await collect(
+    request,
+    await examine(new Sources(), request.progress),
+    host,
+    request.progress,
+  );
   const results: Results = {
     formatVersion: FORMAT_VERSION,
     ...cover,
@@ -48,6 +56,14 @@ export async function runReport(out: string, request: ReportRequest): Promise<Wr
   };
   const logFiles = Object.entries(logs).map(([name, log]) => [`logs/${name}.log`, log]);
   return publish(out, results, source, Object.fromEntries(logFiles));
+}
+
+/** Finds the form of each break that fits. */
+async function examine(sources: Sources, progress: Progress): Promise<Fitted[]> {
+  await using explorer = new Explorer(sources.answer());
+  const breaks = await fitBreaks(sources, explorer);
+  for (const { described } of breaks) if (described.misfit) progress.warn(described.misfit);
+  return breaks;
 }
 
 /** Renders saved results again. The archive beside them keeps its source and gets the new reports. */

@@ -37,6 +37,8 @@ const brokenCode = v.object({
   needsTwoCores: v.boolean(),
   /** Why it does not apply to this source. Then it has no diff and no runs. */
   misfit: v.optional(v.string()),
+  /** Why no run showed it, if that is no fault of the code's or of the test's. */
+  missed: v.optional(v.object({ cause: v.picklist(["busy", "narrow"]), reason: v.string() })),
   diff: v.nullable(v.string()),
   runs: v.array(run),
   /** Runs of the correct code with the break's added yield alone. */

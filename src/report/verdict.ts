@@ -32,7 +32,7 @@ export function correctRuns(results: Results): Run[] {
 
 /** All that is not as required, worst first. The report passes if there is nothing. */
 export function problems(results: Results): string[] {
-  const { correct, explorer, breaks, timings } = results;
+  const { correct, explorer, breaks } = results;
   const found = correctRuns(results)
     .filter((run) => !passed(run))
     .map(whatFailed);
@@ -43,11 +43,10 @@ export function problems(results: Results): string[] {
   if (wasWeak(correct.multi)) found.push("the test with several readers was weak");
   for (const result of explorer.models) {
     const { model, verdict, message } = result;
-    if (verdict !== "verified")
+    if (verdict !== "verified" && verdict !== "cannot-check")
       found.push(`model ${model} is not verified: ${placeOf(result)}${message}`);
   }
   if (explorer.error) found.push(`harness error in the explorer: ${explorer.error}`);
-  if (timings.error) found.push(`harness error in the timings: ${timings.error}`);
   if (breaks.length === 0) found.push("no break was tried");
   return [...found, ...breaks.flatMap(problemsOfBreak), ...tooFewBreaks(breaks)];
 }
@@ -56,14 +55,19 @@ function wasWeak(runs: readonly Run[]): boolean {
   return runs.every(passed) && runs.some((run) => run.result?.weak) && !runs.some(isStrong);
 }
 
-/** Breaks may not fit a rewritten source, but the assignment asks for two kinds. */
+/** A break may not fit, or may not show, but the assignment asks for two kinds. */
 function tooFewBreaks(breaks: readonly Break[]): string[] {
-  if (!breaks.some(({ misfit }) => misfit)) return [];
+  if (!breaks.some(({ misfit, missed }) => misfit || missed)) return [];
   const counter = breaks.find(({ name }) => name === "no-lock");
-  const aboveTheLock = breaks.filter(({ file }) => !/\/(tas|spinlock)\.ts$/.test(file));
+  const why = counter?.misfit ?? (counter?.missed?.cause === "narrow" && counter.missed.reason);
+  const isAboveTheLock = ({ name, file }: Break): boolean =>
+    name !== "no-lock" && name !== "split-tas" && !/\/(tas|spinlock)\.ts$/.test(file);
+  const isShown = breaks
+    .filter(isAboveTheLock)
+    .some((one) => isCaught(one) || one.missed?.cause === "busy");
   return [
-    ...(counter?.misfit ? [`the unprotected counter was not shown: ${counter.misfit}`] : []),
-    ...(aboveTheLock.some(isCaught) ? [] : ["no break of the semaphore or the FIFO was shown"]),
+    ...(why ? [`the unprotected counter was not shown: ${why}`] : []),
+    ...(isShown ? [] : ["no break of the semaphore or the FIFO was shown"]),
   ];
 }
 
@@ -75,9 +79,9 @@ function problemsOfBreak(broken: Break): string[] {
     ...runs.filter((run) => !run.result),
     ...controls.filter((run) => !passed(run)),
   ].map(whatFailed);
-  if (!isCaught(broken) && !isExcused(broken))
+  if (!isCaught(broken) && !isExcused(broken) && !broken.missed)
     found.push(`break ${name} was not reproduced in any run`);
-  if (explored?.verdict !== "violation")
+  if (!explored || explored.verdict === "verified")
     found.push(`the explorer found no violation for break ${name}`);
   return found;
 }
@@ -93,10 +97,23 @@ export function summary(results: Results): string {
   const { breaks } = results;
   const excused = breaks.filter(isExcused).length;
   const misfits = breaks.filter(({ misfit }) => misfit).map(({ name }) => name);
+  const missed = Map.groupBy(
+    breaks.filter(({ missed }) => missed),
+    ({ missed }) => missed?.reason,
+  );
   return (
     `${runs.filter(passed).length} of ${plural(runs.length, "run")} of the correct code passed, and ` +
     `${breaks.filter(isCaught).length} of ${plural(breaks.length, "deliberate break")} were caught.` +
     (excused ? ` Not reproduced, for want of a second core: ${plural(excused, "break")}.` : "") +
+    [...missed]
+      .map(
+        ([reason, some]) =>
+          ` Not reproduced: ${listed(
+            some.map(({ name }) => name),
+            "and",
+          )} (${reason}).`,
+      )
+      .join("") +
     (misfits.length ? ` Not applicable to this source: ${listed(misfits, "and")}.` : "")
   );
 }

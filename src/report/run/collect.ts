@@ -1,18 +1,13 @@
-import { structuredPatch } from "diff";
 import * as v from "valibot";
 import { plural } from "../../base/text.ts";
-import { namesIn } from "../../base/usage-error.ts";
 import { timing } from "../../bench/result.ts";
-import { modelResult } from "../../explore/result.ts";
-import { FAULTS, type Fault, type FaultName } from "../../faults/faults.ts";
-import { patch } from "../../faults/patch.ts";
-import { Misfit } from "../../faults/syntax.ts";
-import { messageOf } from "../../machine/check.ts";
+import { type ModelResult, modelResult } from "../../explore/result.ts";
 import { scenarioResult } from "../../scenarios/result.ts";
 import type { Break, Group, Results, Run } from "../results.ts";
+import { explainMisses, type Fitted } from "./breaks.ts";
 import { ask } from "./child.ts";
 import type { Host } from "./host.ts";
-import { scrub, trimLog } from "./logs.ts";
+import { trimLog } from "./logs.ts";
 import { brokenRuns, controlRuns, correctRuns, type PlannedRun, type Setting } from "./plan.ts";
 import { type Demand, runSideBySide } from "./scheduler.ts";
 
@@ -40,10 +35,11 @@ const EXPLORER_AS_PROCESSORS = 65;
 /** Makes every measurement, each in a child process. */
 export async function collect(
   setting: Setting,
+  breaks: readonly Fitted[],
   { cpus }: Host,
   progress: Progress,
 ): Promise<{ measured: Measured; logs: Logs }> {
-  const { measured, jobs } = jobsFor(setting, progress.warn);
+  const { measured, jobs } = jobsFor(setting, breaks);
   const written = new Map<ReportJob, string>();
   let started = 0;
   const shared = await runSideBySide(jobs, cpus ?? [], async (job, taken) => {
@@ -51,7 +47,9 @@ export async function collect(
     written.set(job, await job.work(cpus && taken));
   });
 
-  const logs: Logs = { scenarios: "", breaks: "", explorer: "" };
+  explainMisses(measured.breaks);
+
+  const logs: Logs = { scenarios: "", breaks: "", explorer: breaks.map(({ log }) => log).join("") };
   for (const job of jobs) {
     if (job.log) logs[job.log] += `== ${job.title}\n${written.get(job)}\n\n`;
     if (job.run) job.run.shared = shared.has(job);
@@ -62,7 +60,7 @@ export async function collect(
 /** The jobs in the report's order, and the results that they will fill in. */
 export function jobsFor(
   setting: Setting,
-  warn: Progress["warn"],
+  breaks: readonly Fitted[],
 ): { measured: Measured; jobs: ReportJob[] } {
   const quick = setting.quick ? ["--quick"] : [];
   const jobs: ReportJob[] = [];
@@ -84,30 +82,18 @@ export function jobsFor(
     return run;
   }
 
-  function addExplorer(
-    args: string[],
-    processors: number,
-    keep: (found: Results["explorer"]) => void,
-  ): void {
-    async function work(cpus: number[] | null): Promise<string> {
-      const { value, error, log } = await ask(explored, ["explore", ...args], cpus);
-      keep({ models: [], assumptions: [], ...value, error });
-      return log;
-    }
-    const title = ["explore", ...args].join(" ");
-    jobs.push({ title, log: "explorer", cores: 1, processors, isAlone: false, work });
+  async function explore(cpus: number[] | null): Promise<string> {
+    const { value, error, log } = await ask(explored, ["explore", "--assignment", ...quick], cpus);
+    const { models = [], assumptions = [] } = value ?? {};
+    measured.explorer = { models: models.map(withinOurLimits), assumptions, error };
+    return log;
   }
 
-  function addBreak(name: FaultName): Break {
-    const broken = describeBreak(name);
-    if (broken.misfit) warn(broken.misfit);
-    if (broken.misfit || broken.error) return broken;
-    broken.runs = brokenRuns(name, setting).map((run) => addRun(run, "breaks"));
-    broken.controls = controlRuns(name, setting).map((run) => addRun(run, "breaks"));
-    addExplorer(["--break", name], 1, ({ models, error }) => {
-      Object.assign(broken, { explored: models[0] ?? null, error });
-    });
-    return broken;
+  function addBreak({ described, broken }: Fitted): Break {
+    if (!broken) return described;
+    const runs = brokenRuns(broken, setting).map((run) => addRun(run, "breaks"));
+    const controls = controlRuns(broken, setting).map((run) => addRun(run, "breaks"));
+    return { ...described, runs, controls };
   }
 
   async function timePrimitives(): Promise<string> {
@@ -127,11 +113,18 @@ export function jobsFor(
       multi: correct("multi"),
       throughput: correct("throughput"),
     },
-    breaks: namesIn(FAULTS).map(addBreak),
+    breaks: breaks.map(addBreak),
     explorer: { models: [], assumptions: [], error: null },
     timings: { rows: [], error: null },
   };
-  addExplorer(quick, EXPLORER_AS_PROCESSORS, (explorer) => Object.assign(measured, { explorer }));
+  jobs.push({
+    title: "the explorer's models",
+    log: "explorer",
+    cores: 1,
+    processors: EXPLORER_AS_PROCESSORS,
+    isAlone: false,
+    work: explore,
+  });
   jobs.push({
     title: "mitata timings",
     cores: 1,
@@ -154,20 +147,7 @@ async function runScenario(run: Run, pinnedTo: number[] | null): Promise<string>
   return log;
 }
 
-function describeBreak(name: FaultName): Break {
-  const { file, why, expected, needsTwoCores }: Fault = FAULTS[name];
-  const known = { name, file: `src/sync/${file}`, why, expected: [...expected], needsTwoCores };
-  const blank = { ...known, diff: null, runs: [], controls: [], explored: null, error: null };
-  try {
-    const { path, before, text } = patch({ fault: name, parts: "both" });
-    const { hunks } = structuredPatch("", "", before, text, "", "", { context: 1 });
-    const lines = hunks.flatMap((hunk) => [
-      `@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`,
-      ...hunk.lines,
-    ]);
-    return { ...blank, file: path, diff: lines.join("\n") };
-  } catch (error) {
-    if (error instanceof Misfit) return { ...blank, misfit: error.message };
-    return { ...blank, error: scrub(messageOf(error)) };
-  }
+/** A model that is too large for the explorer says nothing against the code. */
+function withinOurLimits(result: ModelResult): ModelResult {
+  return result.verdict === "bound-reached" ? { ...result, verdict: "cannot-check" } : result;
 }

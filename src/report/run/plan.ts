@@ -1,6 +1,7 @@
 // Which runs make up a report.
 import type { BackendName } from "../../api.d.ts";
-import { FAULTS, type Fault, type FaultName } from "../../faults/faults.ts";
+import type { Fault } from "../../faults/faults.ts";
+import type { Patch } from "../../faults/patch.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import {
   resolveSizes,
@@ -21,6 +22,12 @@ export interface Setting {
 export interface PlannedRun extends Demand {
   readonly args: string[];
   readonly backend: BackendName;
+}
+
+/** A break that fits, and the flags by which `scenario` applies it. */
+export interface Broken {
+  readonly patch: Patch;
+  readonly flags: string;
 }
 
 const FULL: Record<Group, string[]> = {
@@ -57,19 +64,19 @@ export function correctRuns(group: Group, setting: Setting): PlannedRun[] {
 }
 
 /** Several times on the two smallest core counts, where a race is hardest to hit, and once on the rest. */
-export function brokenRuns(fault: FaultName, setting: Setting): PlannedRun[] {
-  const line = `--break ${fault} --timeout 0.3`;
-  if (setting.quick) return everywhere(line, mostCores(setting));
-  return everywhere(line, setting).flatMap((run) =>
+export function brokenRuns(broken: Broken, setting: Setting): PlannedRun[] {
+  const line = `${broken.flags} --timeout 0.3`;
+  if (setting.quick) return everywhere(line, mostCores(setting), broken.patch);
+  return everywhere(line, setting, broken.patch).flatMap((run) =>
     Array(setting.coreCounts.indexOf(run.cores) < 2 ? RUNS_OF_A_BREAK : 1).fill(run),
   );
 }
 
-export function controlRuns(fault: FaultName, setting: Setting): PlannedRun[] {
-  if (!(FAULTS[fault] as Fault).addsYield) return [];
+export function controlRuns({ patch, flags }: Broken, setting: Setting): PlannedRun[] {
+  if (!patch.addsYield) return [];
   // Many times the work after which the break itself shows.
-  const line = `--break ${fault} --control --items ${setting.quick ? 20_000 : 60_000}`;
-  return everywhere(line, setting.quick ? mostCores(setting) : setting);
+  const line = `${flags} --control --items ${setting.quick ? 20_000 : 60_000}`;
+  return everywhere(line, setting.quick ? mostCores(setting) : setting, patch);
 }
 
 /** 1, 2 and all, with a power of two between them if there is room. No run can use more than 64. */
@@ -79,14 +86,13 @@ export function usualCoreCounts(available: number): number[] {
   return [...new Set([1, Math.min(2, all), ...between, all])];
 }
 
-function everywhere(line: string, { coreCounts, backends }: Setting): PlannedRun[] {
+function everywhere(line: string, { coreCounts, backends }: Setting, fault?: Fault): PlannedRun[] {
   const args = line.split(" ");
-  const run = { args, processors: processorsOf(args), isAlone: false };
+  const run = { args, processors: processorsOf(args, fault), isAlone: false };
   return coreCounts.flatMap((cores) => backends.map((backend) => ({ ...run, backend, cores })));
 }
 
-function processorsOf(args: readonly string[]): number {
-  const fault: Fault | undefined = args[0] === "--break" ? FAULTS[args[1] as FaultName] : undefined;
+function processorsOf(args: readonly string[], fault?: Fault): number {
   const sizes: Partial<Sizes> = { ...fault?.sizes };
   for (const size of SIZE_NAMES) {
     if (args.includes(`--${size}`)) sizes[size] = Number(args[args.indexOf(`--${size}`) + 1]);

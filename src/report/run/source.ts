@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { type SourceFile, Sources } from "../../answer/files.ts";
 import type { BackendName } from "../../api.d.ts";
 import { ROOT } from "../../base/root.ts";
-import { filesOf, PRIMITIVES, readSourceFile, type SourceFile } from "../../faults/sources.ts";
 import type { Files } from "../output.ts";
 
 const FOLDERS = ["src", "scripts", "tests", "docs"];
@@ -33,6 +33,6 @@ export function readSource(): Files {
 /** The files that a report prints: those that the primitives now consist of, and the test's. */
 export function readListings(backends: readonly BackendName[]): SourceFile[] {
   const others = backends.includes("processes") ? [...TEST_PROGRAM, SIGNALS] : TEST_PROGRAM;
-  const files = [...PRIMITIVES.flatMap(filesOf), ...others.map(readSourceFile)];
-  return files.filter(({ path }, n) => files.findIndex((file) => file.path === path) === n);
+  const sources = new Sources();
+  return [...sources.answer(), ...others.flatMap((path) => sources.file(path) ?? [])];
 }
