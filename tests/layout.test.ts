@@ -6,9 +6,8 @@ import { dirname, join, relative } from "node:path";
 import { root } from "./support/commands.ts";
 
 const ORDER = {
-  "": "api.d.ts base machine sync index.ts faults explore scenarios bench verify report",
-  sync: ". extras",
-  explore: "rules sim models search trace .",
+  "": "api.d.ts base machine sync answer library index.ts faults explore scenarios bench verify report",
+  explore: "rules sim models search trace typescript .",
   verify: "result.ts source compile runtime set-up explore acid .",
   report: "output.ts results.ts verdict.ts requirements.ts class.ts run render .",
   "report/render": "blocks sections .",
@@ -47,6 +46,8 @@ test.each(Object.entries(ORDER))(
 );
 
 test("the library imports no npm package", () => {
-  const ofLibrary = imports.filter(([from, to]) => /^(machine|sync|index)/.test(from) && !to);
+  const ofLibrary = imports.filter(
+    ([from, to]) => /^(machine|sync|answer|library|index)/.test(from) && !to,
+  );
   expect(ofLibrary.filter(([, , name]) => !/^(node:|bun\b)/.test(name))).toEqual([]);
 });

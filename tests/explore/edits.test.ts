@@ -13,9 +13,12 @@ const UNMASK = "    machine.unmask();\n  }\n";
 
 const ENDLESS = [
   ["a loop that counts for ever", "for (;;) field[SLEEPS]++;", "P0 loops for ever"],
-  ["a loop that never repeats", "for (let n = 0; ; n++) field[SLEEPS] = n;", "still in semWait"],
   ["a loop round the lock", "for (;;) { spinLock(lock); spinUnlock(lock); }", "P0 loops for ever"],
-  ["a loop that only yields", "for (;;) machine.yieldCpu(field, 0);", "loops for ever in semWait"],
+  [
+    "a loop that only yields",
+    "for (;;) machine.yieldCpu(field, 0);",
+    "loops for ever without reading",
+  ],
   ["a throw", "throw new Error('oops');", "P0 throws in semWait: oops"],
 ].map(([bug, code, sentence]) => [bug, "sem-handoff", [[SUSPEND, `${code}\n`]], sentence]);
 

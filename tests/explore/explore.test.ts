@@ -1,36 +1,36 @@
 import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import { Explorer } from "../../src/explore/explore.ts";
-import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
+import { describeModel, isOfLibrary, SYNC_MODELS } from "../../src/explore/models/models.ts";
 import { formatSchedule, parseSchedule } from "../../src/explore/trace/schedule.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
-import { fittingFaults } from "../support/sources.ts";
+import { brokenBy } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
 const maxStates = 1_000_000;
 const intact = new Explorer();
 const explore = (request) => intact.explore(request);
+const withBreak = (name) => ({ explore: (request) => intact.explore(request, brokenBy(name)) });
 afterAll(() => intact[Symbol.asyncDispose]());
 
-test.each(modelsFor(SYNC_FEATURES).filter((name) => !MODELS[name].isLarge))(
-  "%s is verified",
-  async (model) => {
-    expect(await explore({ model, maxStates })).toMatchObject({
-      verdict: "verified",
-      schedule: null,
-    });
-  },
-);
+test.each(
+  SYNC_MODELS.filter((name) => isOfLibrary(describeModel(name)) && !describeModel(name).isLarge),
+)("the library's model %s is verified", async (model) => {
+  expect(await explore({ model, maxStates })).toMatchObject({
+    verdict: "verified",
+    schedule: null,
+  });
+});
 
-test.concurrent.each(fittingFaults)(
+test.each(Object.keys(FAULTS))(
   "%s has a short trace, which its schedule replays",
   async (fault) => {
-    await using broken = await Explorer.withFault(fault);
+    const broken = withBreak(fault);
     const request = { model: FAULTS[fault].model, maxStates };
     const { verdict, schedule, trace, message } = await broken.explore(request);
     expect(verdict).toBe("violation");
     expect(trace.rows.length).toBeLessThanOrEqual(25);
-    expect(trace.rows.filter(({ file, line }) => !file || !line)).toEqual([]);
+    expect(trace.rows.filter(({ file, line, source }) => !file || !line || !source)).toEqual([]);
     expect(await broken.explore({ ...request, moves: parseSchedule(schedule) })).toMatchObject({
       verdict,
       trace,
@@ -40,7 +40,7 @@ test.concurrent.each(fittingFaults)(
 );
 
 test("a trace that cannot be made shortest within the bound is still told", async () => {
-  await using broken = await Explorer.withFault("fifo-no-mutex");
+  const broken = withBreak("fifo-no-mutex");
   const request = { model: "fifo-2w1r", maxStates };
   const shortest = await broken.explore(request);
   const bounded = await broken.explore({ ...request, maxStates: shortest.states });

@@ -2,19 +2,16 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
 import { Explorer } from "../../src/explore/explore.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
-import { patch } from "../../src/faults/patch.ts";
-import { readSourceFile } from "../../src/faults/sources.ts";
 import { some } from "../support/commands.ts";
 import { mutants, searchOf } from "../support/mutants.ts";
-import { fittingFaults } from "../support/sources.ts";
+import { brokenBy } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
-const broken = (fault) => patch({ fault, parts: "break" });
-const intact = readSourceFile("src/sync/tas.ts");
+const intact = [];
 
-async function bothWays(file, model) {
-  await using explorer = new Explorer([file]);
+async function bothWays(files, model) {
+  await using explorer = new Explorer(files);
   const reduced = await searchOf(explorer, model, { maxStates: 2e6 });
   const full = await searchOf(explorer, model, { maxStates: 2e6, isUnreduced: true });
   expect(reduced.verdict).toBe(full.verdict);
@@ -30,45 +27,45 @@ test.concurrent.each(some(["sem-mutex", "sem-timeout", "fifo-2w1r"]))(
   },
 );
 
-test.concurrent.each(some(fittingFaults))(
+test.concurrent.each(some(Object.keys(FAULTS)))(
   "strides tell %s just as single steps do",
   async (fault) => {
-    const [reduced, full] = await bothWays(broken(fault), FAULTS[fault].model);
+    const [reduced, full] = await bothWays(brokenBy(fault), FAULTS[fault].model);
     expect(reduced).toMatchObject({ verdict: "violation", trace: full.trace });
   },
 );
 
-const sample = fc.sample(fc.constantFrom(...mutants()), { seed: 12, numRuns: 12 });
+// Without its sleep a waiter counts its sleeps for ever, so the search by single steps has no end.
+const finite = mutants().filter(({ name }) => !/drop s.machine.suspend/.test(name));
+const sample = fc.sample(fc.constantFrom(...finite), { seed: 12, numRuns: 12 });
 test.concurrent.each(some(sample))("strides and single steps agree on $name", async (mutant) => {
-  await bothWays(mutant, /fifo|batch/.test(mutant.path) ? "fifo-wrap" : "sem-consumers");
+  await bothWays([mutant], /fifo/.test(mutant.path) ? "fifo-wrap" : "sem-consumers");
 });
 
-async function compare(model, file) {
+async function compare(model, files) {
   const worker = new Worker(new URL("../support/naive-search.ts", import.meta.url));
   const answer = new Promise((resolve, reject) => {
     worker.onmessage = ({ data }) => resolve(data);
     worker.onerror = ({ message }) => reject(new Error(message));
   });
-  worker.postMessage({ model, file });
+  worker.postMessage({ model, files });
   return answer.finally(() => worker.terminate());
 }
 
 test.concurrent.each(
-  some(
-    [
-      ["lock", "no-lock"],
-      ["lock", "split-tas"],
-      ["waiters", "sem-no-lock"],
-      ["handoff", "lost-wakeup"],
-      ["handoff", "late-enlist"],
-      ["sleepers", "one-wait-slot"],
-      ["writers", "fifo-no-mutex"],
-      ["fifo", "lock-order"],
-    ].filter(([, fault]) => fittingFaults.includes(fault)),
-  ),
+  some([
+    ["lock", "no-lock"],
+    ["lock", "split-tas"],
+    ["waiters", "sem-no-lock"],
+    ["handoff", "lost-wakeup"],
+    ["handoff", "late-enlist"],
+    ["sleepers", "one-wait-slot"],
+    ["writers", "fifo-no-mutex"],
+    ["fifo", "lock-order"],
+  ]),
 )("merging histories hides nothing: %s, correct and with %s", async (model, fault) => {
   const [correct, faulty] = await Promise.all(
-    [intact, broken(fault)].map((file) => compare(model, file)),
+    [intact, brokenBy(fault)].map((file) => compare(model, file)),
   );
   expect(correct.merged).toEqual(correct.naive);
   expect(faulty.merged).toEqual(faulty.naive);

@@ -1,11 +1,10 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { Explorer } from "../../src/explore/explore.ts";
 import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
-import { patch } from "../../src/faults/patch.ts";
 import { render } from "../../src/report/render/render.ts";
 import { slow } from "../support/commands.ts";
 import { resultsWith } from "../support/results.ts";
-import { edit, oneLockSem, oneMutexFifo } from "../support/sources.ts";
+import { brokenBy, edit, oneLockSem, oneMutexFifo } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
@@ -54,8 +53,7 @@ test.concurrent("waiters for batches both sleep on another semaphore, and do not
 });
 
 test.concurrent("a lost wake-up is told with two switches; a row says read or write, and names its line", async () => {
-  const patched = patch({ fault: "lost-wakeup", parts: "break" }, [oneLockSem]);
-  await using explorer = new Explorer([patched]);
+  await using explorer = new Explorer(brokenBy("lost-wakeup", [oneLockSem]));
   const { schedule, trace, message } = await explorer.explore({ model: "sem-handoff", maxStates });
   expect(schedule).toMatch(/^a\d+b\d+a1$/);
   expect(message).toMatch(/^SIGUSR1 is not blocked .* P0 sleeps for ever in semWait\.$/);

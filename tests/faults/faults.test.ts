@@ -3,12 +3,13 @@ import { availableParallelism } from "node:os";
 import { FAULTS } from "../../src/faults/faults.ts";
 import { semlabJson } from "../support/commands.ts";
 import { backends } from "../support/processors.ts";
-import { fittingFaults } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
 
 // Those that can share the machine come together.
-const inOrder = fittingFaults.toSorted((a, b) => FAULTS[a].needsTwoCores - FAULTS[b].needsTwoCores);
+const inOrder = Object.keys(FAULTS).toSorted(
+  (a, b) => FAULTS[a].needsTwoCores - FAULTS[b].needsTwoCores,
+);
 
 describe.each(backends)("on %s", (backend) => {
   for (const fault of inOrder) {

@@ -1,9 +1,15 @@
 import { expect, test } from "bun:test";
+import { FAULTS } from "../../src/faults/faults.ts";
 import { jobsFor } from "../../src/report/run/collect.ts";
 import { usualCoreCounts } from "../../src/report/run/plan.ts";
 import { MOST_PROCESSORS, runSideBySide } from "../../src/report/run/scheduler.ts";
 import { parseCpuList } from "../../src/scenarios/affinity.ts";
 import MEASURED from "./fixtures/seconds.json";
+
+const BREAKS = Object.entries(FAULTS).map(([name, patch]) => ({
+  described: {},
+  broken: { patch, flags: `--break ${name}` },
+}));
 
 /** As measured on 2 cores. A run on more is taken to be no faster. */
 const secondsOf = ({ title }) => MEASURED[title.replace(/\d+ cores$/, "2 cores")] ?? 1;
@@ -15,7 +21,7 @@ async function simulate(count, cpus = Array.from({ length: count }, (_, n) => 2 
     coreCounts: usualCoreCounts(count),
     backends: ["workers", "processes"],
   };
-  const { jobs } = jobsFor(setting, () => {});
+  const { jobs } = jobsFor(setting, BREAKS);
   const [spans, running] = [[], new Set()];
   let now = 0;
   const finished = runSideBySide(jobs, cpus, (job, own) => {

@@ -5,12 +5,15 @@ import { join } from "node:path";
 import { isCaught } from "../../src/report/verdict.ts";
 import { slow } from "../support/commands.ts";
 import { design, projectWith } from "../support/project.ts";
+import { RIGHT } from "./cases.ts";
 
 setDefaultTimeout(240_000);
 
 const REWRITES = {
   array: design("array"),
   queue: design("queue"),
+  linked: design("linked"),
+  "Problems 1 and 2 alone": RIGHT["Problems 1 and 2 alone"],
   "the five files of release 0.1": design("released"),
 };
 
@@ -24,5 +27,11 @@ describe.skipIf(slow)(`a rewrite${slow}`, () => {
     const results = JSON.parse(readFileSync(join(project.path, "reports/results.json"), "utf8"));
     expect(results.explorer.models.filter(({ verdict }) => verdict !== "verified")).toEqual([]);
     expect(results.breaks.filter(isCaught).length).toBeGreaterThanOrEqual(6);
+  });
+
+  test("the library behaves as released on the five files of release 0.1", async () => {
+    using project = projectWith(design("released"));
+    const { stderr } = await project.bun("test tests/library", { ALL_TESTS: "1" });
+    expect(stderr).toMatch(/\n [1-9]\d+ pass\n( \d+ skip\n)? 0 fail/);
   });
 });

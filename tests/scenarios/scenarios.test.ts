@@ -1,4 +1,5 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
+import { Sources } from "../../src/answer/files.ts";
 import { resolveSizes } from "../../src/scenarios/catalog.ts";
 import { runScenario } from "../../src/scenarios/run.ts";
 import { some } from "../support/commands.ts";
@@ -13,6 +14,9 @@ async function scenario(backend, name, given) {
   const result = await runScenario({
     scenario: name,
     sizes,
+    sources: new Sources(),
+    edited: [],
+    remarks: [],
     backend,
     timeout: 5,
     log,

@@ -24,7 +24,7 @@ test.concurrent.each([
   ["scenario --items", "--items needs a value"],
   ["scenario --items -1", "--items must be a whole number from 1"],
   ["scenario --writers 64", "from 1 to 63 (64 processors, 1 reader); got 64"],
-  ["scenario counter --writers 2", "counter takes --procs and --items"],
+  ["scenario counter --writers 2", "counter accepts --procs and --items"],
   ["scenario --timeout 0", "--timeout must be from 0.1"],
   ["scenario --backend threads", "workers or processes"],
   ["scenario --break it", "no-lock, split-tas"],
@@ -35,10 +35,10 @@ test.concurrent.each([
   ["explore --max-states 0", "--max-states must be"],
   ["report --cores 1,9999", "--cores must be"],
   ["report --from gone.json", "no such file"],
-  ["report --from gone.json --quick", "takes no --quick"],
+  ["report --from gone.json --quick", "accepts no --quick"],
   ["verify", "name a folder"],
   ["verify nonesuch", "there is no folder"],
-  ["bench --quick=yes", "takes no value"],
+  ["bench --quick=yes", "accepts no value"],
 ])("`%s` exits 2 and says what is allowed", async (line, message) => {
   const { exitCode, stdout, stderr } = await semlab(line);
   expect(stderr).toContain(message);

@@ -1,17 +1,17 @@
 // Mutants of the primitives, to hold the reduction and the models to account. As a program it goes
 // through all of them, and prints those that no model kills.
+
+import { Sources } from "../../src/answer/files.ts";
 import { Explorer } from "../../src/explore/explore.ts";
-import { MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
-import { filesOf, PRIMITIVES, readSourceFile } from "../../src/faults/sources.ts";
+import { isOfLibrary, MODELS, modelsFor, SYNC_FEATURES } from "../../src/explore/models/models.ts";
 import { treeOf } from "../../src/faults/syntax.ts";
 
-/** These only lay a struct out, check arguments or report; the unit tests see to them. */
-const NOT_RUN_CONCURRENTLY = /(At|Bytes|Init|Stats)$|^(beside|set|capacityOf|check\w+)$/;
+/** These only set a struct up or report on it; the unit tests see to them. */
+const NOT_RUN_CONCURRENTLY = /(At|Bytes|Init|Stats)$/;
 const FLIPS = { "===": ["!=="], "!==": ["==="], ">": [">=", "<="], "<": ["<=", ">="] };
 
 export function mutants() {
-  const extras = ["many.ts", "batch.ts"].map((file) => readSourceFile(`src/sync/extras/${file}`));
-  return [...PRIMITIVES.flatMap(filesOf), ...extras].flatMap(({ path, text }) => {
+  return new Sources().answer().flatMap(({ path, text }) => {
     const mutant = (how, first, last, code) => ({
       name: `${path.slice(9)}:${first.range().start.line + 1} ${how}`.replace(/\s+/g, " "),
       path,
@@ -44,16 +44,18 @@ export function mutants() {
   });
 }
 
-/** What the search says of one model of the mutant. Code that cannot run at all is an "error". */
+/** What the search says of one model of the mutant. */
 export function searchOf(explorer, model, limits) {
-  return explorer.explore({ model, ...limits }).catch(() => ({ verdict: "error" }));
+  return explorer.explore({ model, ...limits });
 }
 
 /** The unreduced search is some 40 times the size, so it is run only up to this many strides. */
 const MOST_COMPARED = 5000;
 
 if (import.meta.main) {
-  const models = modelsFor(SYNC_FEATURES).filter((model) => !/3w2r|2x2/.test(model));
+  const models = modelsFor(SYNC_FEATURES).filter(
+    (model) => !/3w2r|2x2/.test(model) && !isOfLibrary(MODELS[model]),
+  );
   const tally = {
     mutants: 0,
     killed: 0,
@@ -66,7 +68,7 @@ if (import.meta.main) {
     let isKilled = false;
     await using explorer = new Explorer([mutant]);
     for (const model of models) {
-      if (/fifo|batch/.test(mutant.path) && !MODELS[model].uses.includes("write")) continue;
+      if (/fifo/.test(mutant.path) && !MODELS[model].uses.includes("write")) continue;
       const reduced = await searchOf(explorer, model, { maxStates: 1e6 });
       if (!(reduced.states > MOST_COMPARED)) {
         const full = await searchOf(explorer, model, { maxStates: 2e6, isUnreduced: true });
@@ -78,7 +80,7 @@ if (import.meta.main) {
           console.log(`DIFFERS  ${mutant.name}: ${model}, ${reduced.verdict} and ${full.verdict}`);
         }
       }
-      isKilled = reduced.verdict === "violation" || reduced.verdict === "error";
+      isKilled = reduced.verdict === "violation";
       if (isKilled) break;
     }
     tally.mutants++;

@@ -1,6 +1,7 @@
 // A naive search to hold the explorer to. It keeps every processor's whole history, across calls,
 // and merges nothing. Its one concession: a processor that has just repeated a lap goes no further.
 
+import { Sources } from "../../src/answer/files.ts";
 import { Harness } from "../../src/explore/sim/harness.ts";
 import { call } from "../../src/explore/sim/model.ts";
 import { rerun } from "../../src/explore/sim/rerun.ts";
@@ -8,7 +9,10 @@ import { SimMachine } from "../../src/explore/sim/sim-machine.ts";
 import { StateSet } from "../../src/explore/sim/state-set.ts";
 import { effectOf, isSameStep, resultOf } from "../../src/explore/sim/step.ts";
 import { World } from "../../src/explore/sim/world.ts";
-import { install } from "../../src/faults/install.ts";
+import { hooks } from "../../src/explore/typescript/hooks.ts";
+import { Lines } from "../../src/explore/typescript/lines.ts";
+import { Loader } from "../../src/explore/typescript/load.ts";
+import { answerSubject } from "../../src/explore/typescript/subject.ts";
 
 const onSem = (count, programs) => (structs) => {
   const s = structs.sem("sem", count);
@@ -35,18 +39,24 @@ const SMALL = {
 };
 
 /** Answers with each search's set of observations: a content of memory, with who has finished. */
-self.onmessage = async ({ data: { model, file } }) => {
-  install(file);
-  const sync = (await import("../../src/explore/sync-subject.ts")).syncSubject([file]);
+self.onmessage = async ({ data: { model, files } }) => {
+  const sources = new Sources(files);
+  hooks.lines = new Lines(sources);
+  const { answer } = await new Loader(sources).copy(true);
+  const copiesFor = () => ({ launcher: answer, processor: answer });
+  const sync = answerSubject({ copiesFor, regionBytes: 2 ** 14 });
   postMessage({
     merged: merged(sync, SMALL[model]).sort(),
     naive: naive(sync, SMALL[model]).sort(),
   });
 };
 
-function observe(addresses, read, finished) {
+const initialOf = (addresses, structs, harness) => (cell) =>
+  harness.labels.has(addresses[cell]) ? 0 : structs.initial(addresses[cell]);
+
+function observe(addresses, read, initial, finished) {
   const cells = addresses.flatMap((address, cell) =>
-    Number(read(cell) ?? 0) ? `${address}=${read(cell)}` : [],
+    read(cell) === initial(cell) ? [] : `${address}=${read(cell)}`,
   );
   return `${cells.sort()} ${finished}`;
 }
@@ -59,7 +69,14 @@ function merged(sync, build) {
   for (let at = 0; at < states.size; at++) {
     states.read(at, state);
     const finished = world.plan.processors.map((_, n) => !world.place(state, n).step);
-    seen.add(observe(world.machine.addresses, (cell) => world.read(state, cell), finished));
+    seen.add(
+      observe(
+        world.machine.addresses,
+        (cell) => world.read(state, cell),
+        (cell) => world.read(world.start, cell),
+        finished,
+      ),
+    );
     for (let n = 0; n < world.count; n++) if (world.move(state, n, next)) states.add(next);
   }
   return [...seen];
@@ -67,13 +84,9 @@ function merged(sync, build) {
 
 function naive(sync, build) {
   const machine = new SimMachine();
-  const initial = [];
-  const init = (step) => {
-    initial[step.cell] = step.value;
-  };
-  const programs = machine.runAs(0, init, () =>
-    build(sync.structsOn(machine), new Harness(machine)),
-  );
+  const [structs, harness] = [sync.structsOn(machine), new Harness(machine)];
+  const programs = build(structs, harness);
+  const initial = initialOf(machine.addresses, structs, harness);
   const node = (n, history) => {
     const whole = { label: "all", run: () => programs[n].map((one) => one.run()) };
     const { step } = rerun(machine, n, whole, history);
@@ -86,18 +99,19 @@ function naive(sync, build) {
     };
   };
   const [visited, seen] = [new Set(), new Set()];
-  const stack = [[programs.map((_, n) => node(n, [])), initial]];
+  const stack = [[programs.map((_, n) => node(n, [])), []]];
   for (const [nodes, memory] of stack) {
     seen.add(
       observe(
         machine.addresses,
-        (cell) => memory[cell],
+        (cell) => memory[cell] ?? initial(cell),
+        initial,
         nodes.map(({ step }) => !step),
       ),
     );
     nodes.forEach(({ history, step, isCircling, next }, n) => {
       if (!step || isCircling) return;
-      const old = memory[step.cell] ?? 0;
+      const old = memory[step.cell] ?? initial(step.cell);
       const [value, result] = [effectOf(step, old), resultOf(step, old)];
       if (value === null) return;
       if (!next.has(result)) next.set(result, node(n, [...history, [step, result]]));

@@ -1,14 +1,19 @@
-import { FAULTS } from "../../src/faults/faults.ts";
-import { patch } from "../../src/faults/patch.ts";
-import { readSourceFile } from "../../src/faults/sources.ts";
+import { readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { Sources } from "../../src/answer/files.ts";
+import { patchesOf } from "../../src/faults/patch.ts";
 
 const standIn = (fixture, file) => ({
   path: `src/sync/${file}`,
-  text: readSourceFile(`tests/fixtures/${fixture}`).text,
+  text: readFileSync(new URL(`../fixtures/${fixture}`, import.meta.url), "utf8"),
 });
 
 export const oneLockSem = standIn("one-lock-sem.ts", "sem.ts");
 export const oneMutexFifo = standIn("one-mutex-fifo.ts", "fifo.ts");
+
+/** Files by their names in src/sync/, as the explorer wants them. */
+export const inSync = (files) =>
+  Object.entries(files).map(([name, text]) => ({ path: posix.join("src/sync", name), text }));
 
 /** Each edit's text must occur exactly once. */
 export function edit(text, edits) {
@@ -19,15 +24,5 @@ export function edit(text, edits) {
   }, text);
 }
 
-/** Why a fault does not fit src/sync/ as it stands, or null. */
-export function misfitOf(fault) {
-  try {
-    patch({ fault, parts: "both" });
-    return null;
-  } catch (error) {
-    return error.message;
-  }
-}
-
-/** One test fails for the others, and the rest leave them out. */
-export const fittingFaults = Object.keys(FAULTS).filter((fault) => !misfitOf(fault));
+/** The files that the first form of a break changes, without its yield. */
+export const brokenBy = (name, files = []) => patchesOf(name, new Sources(files))[0].files.break;
