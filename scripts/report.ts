@@ -42,7 +42,7 @@ await command({
 
     if (flags.from !== undefined) {
       const stray = (["quick", "cores", "backend"] as const).find((name) => name in flags);
-      if (stray) throw new UsageError(`--from runs nothing, so it takes no --${stray}`);
+      if (stray) throw new UsageError(`--from runs nothing, so it accepts no --${stray}`);
       return conclude(await renderAgain(out, flags.from, cover), out, flags.json);
     }
 

@@ -1,11 +1,13 @@
 // Tells whether a file of src/sync/ is still the one that semlab shipped.
-import { codeOf } from "../base/code.ts";
 import { PRIMITIVES, type Primitive, pathOf, type Sources } from "./files.ts";
 import FINGERPRINTS from "./fingerprints.json";
 
 /** Comments and white space do not count, so the author's own header changes nothing. */
 export function fingerprint(sources: Sources, primitive: Primitive): string {
-  const code = codeOf(sources.file(pathOf(primitive))?.text ?? "").replace(/\s/g, "");
+  const code = (sources.file(pathOf(primitive))?.text ?? "").replace(
+    /\/\*[\s\S]*?\*\/|\/\/.*|\s/g,
+    "",
+  );
   return Bun.hash.crc32(code).toString(16);
 }
 

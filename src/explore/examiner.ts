@@ -1,6 +1,6 @@
 // Gives the verdict on one version of the answer, a model at a time. It runs in the explorer's thread.
 import type { Sources } from "../answer/files.ts";
-import { figure, listed } from "../base/text.ts";
+import { listed } from "../base/text.ts";
 import { resized } from "../faults/resize.ts";
 import { isOfLibrary, MODELS } from "./models/models.ts";
 import { MISTAKES, type MistakeKind } from "./rules/mistakes.ts";
@@ -188,13 +188,7 @@ export class Examiner {
         if (!(error instanceof CellIsLive)) throw error;
       }
     }
-    const { verdict, run } = exploreModel(everyStep, model, limits);
-    if (run?.played.failure?.kind !== "call-too-long") return verdict;
-    const why = `a call goes on for ${figure(everyStep.longestCall)} steps without repeating itself. If this loop can end, make it shorter`;
-    throw new Undecided(
-      why,
-      verdict.file ? this.lines.siteOf(verdict.file, verdict.line as number) : undefined,
-    );
+    return exploreModel(everyStep, model, limits).verdict;
   }
 
   /** If a mistake goes away when the processors can see the launcher's variables, those are the cause. */

@@ -8,6 +8,7 @@ import { NEVER } from "./machine.ts";
 const PAUSES = { lock: [4, 16, 128], semaphore: [32, 64, 128] };
 /** On one core nothing changes during a pause. */
 const PAUSE_ROUNDS = availableParallelism() > 1 ? 3 : 0;
+const MOST_ROUNDS_WITHOUT_YIELD = 64;
 const YIELD_ROUNDS = 48;
 const LINGER_MS = 10;
 const STAND_BACK_MS = 0.01;
@@ -21,6 +22,7 @@ const CLOSE_MS = 25;
 const WASTEFUL_LIMIT = 6;
 const SKIP_YIELDS_MS = 250;
 
+let roundsSinceYield = 0;
 let giveUpAt = 0;
 let workingSince = NEVER;
 let slowYieldEnded = 0; // 0 if the current wait has had none
@@ -33,8 +35,13 @@ const nobody = new Int32Array(new SharedArrayBuffer(4));
 
 /** Waits between attempts on a lock that is only held briefly. */
 export function backOff(failures: number, pauses: readonly number[] = PAUSES.lock): void {
-  if (failures >= PAUSE_ROUNDS) yieldToOthers();
-  else for (let n = pauses[failures]; n > 0; n--) Atomics.pause();
+  // A caller that does not count its failures must still give the holder a chance to run.
+  const mayPause = failures < PAUSE_ROUNDS && ++roundsSinceYield < MOST_ROUNDS_WITHOUT_YIELD;
+  if (mayPause) for (let n = pauses[failures]; n > 0; n--) Atomics.pause();
+  else {
+    roundsSinceYield = 0;
+    yieldToOthers();
+  }
 }
 
 /** Waits between attempts on a semaphore, or returns false if it is better to sleep. */

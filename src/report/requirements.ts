@@ -9,11 +9,13 @@ import { correctRuns, passed } from "./verdict.ts";
 export interface Shown extends Check {
   readonly runs: readonly Run[];
   readonly models: readonly ModelResult[];
+  /** The explorer could not check one of its models, so it rests on the runs alone. */
+  readonly lacksModel: boolean;
 }
 
 /** Earlier releases did not say what each model checks. */
 export function namesChecks({ explorer }: Results): boolean {
-  return explorer.models.some(({ checks }) => checks);
+  return explorer.models.some(({ checks, model }) => checks || model === "layout");
 }
 
 export function requirementsShown(results: Results): Shown[] {
@@ -28,6 +30,9 @@ export function requirementsShown(results: Results): Shown[] {
   };
   // The explorer stops at a bug, and a model that it then leaves out might have failed too.
   const isCutShort = explorer.models.at(-1)?.verdict === "violation";
+  const isUnreadable = explorer.models.some(
+    ({ model, verdict }) => model === "layout" && verdict === "cannot-check",
+  );
 
   return namesIn(REQUIREMENTS)
     .filter((name) => name !== "cv-wakes")
@@ -39,8 +44,18 @@ export function requirementsShown(results: Results): Shown[] {
       const hasFailed =
         runs.some((run) => run.result && !passed(run)) ||
         models.some(({ verdict }) => verdict === "violation");
-      const allPassed = runs.every(passed) && models.every(({ verdict }) => verdict === "verified");
-      const isShown = allPassed && (runs.length > 0 || (models.length > 0 && !isCutShort));
-      return { name, runs, models, result: hasFailed ? "fail" : isShown ? "pass" : "unchecked" };
+      const checked = models.filter(({ verdict }) => verdict !== "cannot-check");
+      const lacksModel = checked.length < models.length || isUnreadable;
+      const allPassed =
+        runs.every(passed) && checked.every(({ verdict }) => verdict === "verified");
+      const isShown =
+        allPassed && (runs.length > 0 || (models.length > 0 && !isCutShort && !lacksModel));
+      return {
+        name,
+        runs,
+        models,
+        lacksModel,
+        result: hasFailed ? "fail" : isShown ? "pass" : "unchecked",
+      };
     });
 }

@@ -46,7 +46,7 @@ export class Places {
     private readonly processors: readonly (readonly Call[])[],
     private readonly notLoops: Set<string>,
     private readonly bounds: Pick<Subject, "longestCall" | "longestLoop">,
-    private readonly isSpin?: Structs["isSpin"],
+    private readonly insight: Pick<Structs, "isSpin" | "refuseLongCall">,
   ) {}
 
   start(procnum: number, callIndex = 0, returned: readonly unknown[] = []): Place {
@@ -139,6 +139,7 @@ export class Places {
       const known = (key && this.keyed.get(key)) || this.loopHead(place, result, continuation.step);
       if (known) return known;
       if (place.depth + 1 >= this.bounds.longestCall) {
+        if (this.insight.refuseLongCall) this.visit(place, this.insight.refuseLongCall);
         const message = `P${procnum} is still in ${call.label} after ${figure(this.bounds.longestCall)} steps.`;
         continuation = { kind: "fail", failure: { kind: "call-too-long", message } };
       }
@@ -182,8 +183,8 @@ export class Places {
       );
       return kind === "step" ? seen : undefined;
     };
-    if (this.isSpin)
-      return this.isSpin(after, Bun.deepEquals(history.slice(-2 * length, -length), lap));
+    if (this.insight.isSpin)
+      return this.insight.isSpin(after, Bun.deepEquals(history.slice(-2 * length, -length), lap));
     // Most candidates are no loop at all, and one lap shows that.
     const laps = [1, Math.max(LAPS_TRIED, Math.ceil(this.bounds.longestLoop / length))];
     return laps.every((count) => after(count, () => true));

@@ -99,6 +99,8 @@ export interface Structs {
 
   /** Whether a call that has come back to an earlier step would go round like that for ever. */
   isSpin?(after: AfterRounds, hasRepeated: boolean): boolean;
+  /** Asked in a call that has reached `longestCall`. It throws `Undecided`. */
+  refuseLongCall?(): never;
   /** Runs `code`, and tells the listener what the subject prints meanwhile. */
   listening?(listener: (text: string, site: Site | undefined) => void, code: () => void): void;
 }

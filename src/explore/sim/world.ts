@@ -35,7 +35,7 @@ export class World {
     this.machine.lingers = plan.lingers ?? false;
     this.programs = plan.afterwards ? [...plan.processors, plan.afterwards] : plan.processors;
     this.count = this.programs.length;
-    this.places = new Places(this.machine, this.programs, notLoops, subject, this.structs.isSpin);
+    this.places = new Places(this.machine, this.programs, notLoops, subject, this.structs);
     this.start = Int32Array.of(...this.programs.map((_, n) => this.places.start(n).id), memory);
   }
 

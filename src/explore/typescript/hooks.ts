@@ -44,6 +44,7 @@ class Hooks implements Watcher {
   );
   private readonly lasting = new WeakSet<object>();
   private readonly globals: Globals = new Globals(this);
+  private longLoop: { id: string | undefined; of: Lines } | undefined;
   private kept: unknown[] = [];
   private idle = new Map<string, string>();
 
@@ -70,6 +71,14 @@ class Hooks implements Watcher {
 
   giveUpOn({ loop, why }: Unfoldable): never {
     this.fail(new Undecided(why, this.siteOfLoop(loop)));
+  }
+
+  /** Finding that out is slow, so the other models give up on the same loop much sooner. */
+  giveUpOnLongCall(loop = this.loops.busiest()): never {
+    this.longLoop = { id: loop, of: this.lines };
+    const why =
+      "a call goes on for thousands of steps without repeating itself. If this loop can end, make it shorter";
+    this.giveUpOn({ loop, why });
   }
 
   refuse(what: string, isOnlyNamed = false): void {
@@ -153,6 +162,12 @@ class Hooks implements Watcher {
 
   round(id: string, variables: () => unknown[]): void {
     this.loops.round(id, variables);
+    if (
+      id === this.longLoop?.id &&
+      this.longLoop.of === this.lines &&
+      this.loops.roundsOf(id) > 100
+    )
+      this.giveUpOnLongCall(id);
     if (++this.idleRounds > MOST_IDLE_ROUNDS[this.phase]) this.lookIntoIdleLoop(id);
   }
 

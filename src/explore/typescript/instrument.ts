@@ -161,6 +161,12 @@ function rewriteCounting(change: SgNode, code: Rewrite): boolean {
   return true;
 }
 
+/** The parser may count a comment that follows a node as part of it. */
+function lastToken(node: SgNode): SgNode {
+  const last = node.children().findLast((child) => !child.is("comment") && child.text() !== "");
+  return last ? lastToken(last) : node;
+}
+
 /** Changes to a text, which may lie inside one another. */
 class Rewrite {
   private readonly pieces: { at: number; end: number; order: number; text: string }[] = [];
@@ -169,7 +175,7 @@ class Rewrite {
 
   /** If two wrap the same node, the one that `isOuter` goes round the other. */
   wrap(node: SgNode, before: string, after: string, isOuter = false): void {
-    const { start, end } = node.range();
+    const [{ start }, { end }] = [node.range(), lastToken(node).range()];
     const size = end.index - start.index + (isOuter ? 0.5 : 0) + this.pieces.length / 1e6;
     // At one place, what ends comes before what begins. Inner parts end first and begin last.
     this.pieces.push({ at: start.index, end: start.index, order: 1e9 - size, text: before });
@@ -177,7 +183,7 @@ class Rewrite {
   }
 
   replace(node: SgNode, text: string): void {
-    const { start, end } = node.range();
+    const [{ start }, { end }] = [node.range(), lastToken(node).range()];
     const lines = "\n".repeat(end.line - start.line);
     this.pieces.push({ at: start.index, end: end.index, order: 2e9, text: text + lines });
   }

@@ -138,27 +138,39 @@ export class Loader {
         if (!target) return specifier.startsWith(".") ? specifier : undefined;
         return copied.has(target) ? `${NUMBER}/${target}` : join(ROOT, target);
       };
-      this.instrumented.set(path, instrument({ path, text, ...parsed[n], delays, redirect }));
+      const hooked = instrument({ path, text, ...parsed[n], delays, redirect });
+      const error = syntaxErrorIn(hooked);
+      if (error) throw unknownSyntax(path, error.position?.line ?? 1);
+      this.instrumented.set(path, hooked);
     }
   }
 }
 
 function parse({ path, text }: SourceFile): Parsed {
-  try {
-    new Bun.Transpiler({ loader: "ts" }).scan(text);
-  } catch (thrown) {
-    const { message, position } = ((thrown as AggregateError).errors?.[0] ??
-      thrown) as BuildMessage;
-    const site = hooks.lines.loaded(path, position?.line ?? 1);
-    throw new Violation(`The file does not load: ${message}.`, "does-not-load", site);
+  const error = syntaxErrorIn(text);
+  if (error) {
+    const site = hooks.lines.loaded(path, error.position?.line ?? 1);
+    throw new Violation(`The file does not load: ${error.message}.`, "does-not-load", site);
   }
   const root = treeOf(text);
   const [unknown] = findKinds(root, "ERROR");
-  if (unknown) {
-    const site = hooks.lines.loaded(path, unknown.range().start.line + 1);
-    throw new Undecided("the explorer does not know this syntax. Write it more plainly", site);
-  }
+  if (unknown) throw unknownSyntax(path, unknown.range().start.line + 1);
   return { root, scopes: new Scopes(root) };
+}
+
+function syntaxErrorIn(text: string): BuildMessage | undefined {
+  try {
+    new Bun.Transpiler({ loader: "ts" }).scan(text);
+  } catch (thrown) {
+    return (thrown as AggregateError).errors?.[0] ?? thrown;
+  }
+}
+
+function unknownSyntax(path: string, line: number): Undecided {
+  return new Undecided(
+    "this syntax is unknown to it. Write it more plainly",
+    hooks.lines.loaded(path, line),
+  );
 }
 
 function checkExports(path: string, module: object): void {

@@ -52,6 +52,11 @@ export class Loops {
     return this.loops.get(id)?.rounds ?? 0;
   }
 
+  /** The loop that has gone round most often. */
+  busiest(): string | undefined {
+    return [...this.loops.keys()].sort((a, b) => this.roundsOf(b) - this.roundsOf(a))[0];
+  }
+
   /** The values of a loop's variables, as text that can be compared. */
   stateOf(id: string): string {
     const seen = new Set<object>();

@@ -54,7 +54,7 @@ export function regionBytesFor(answer: Answer, fifoBytes: number): number {
 export function answerSubject(options: SubjectOptions): Subject {
   return {
     features: SYNC_FEATURES,
-    longestCall: 4000,
+    longestCall: 3000,
     longestLoop: 0,
     structsOn: (sim) => structsOn(sim, options),
   };
@@ -188,6 +188,7 @@ function structsOn(sim: SimMachine, { copiesFor, regionBytes, quiet }: SubjectOp
         after(1, () => lines.frames()[0]),
       );
     },
+    refuseLongCall: () => hooks.giveUpOnLongCall(),
     listening(listener, code) {
       hooks.onPrint = (text) => listener(text, lines.site(new Error("print")));
       try {

@@ -1,8 +1,8 @@
 // The first screen: does it work, and was failure shown?
-import { figure, listed, plural } from "../../../base/text.ts";
+import { figure, listed, placeOf, plural } from "../../../base/text.ts";
 import type { ModelResult } from "../../../explore/result.ts";
 import { type Check, REQUIREMENTS } from "../../../explore/rules/requirements.ts";
-import { namesChecks, requirementsShown } from "../../requirements.ts";
+import { namesChecks, requirementsShown, type Shown } from "../../requirements.ts";
 import type { Break, Results, Run } from "../../results.ts";
 import {
   correctRuns,
@@ -39,6 +39,7 @@ export function overview(results: Results): Block[] {
     `> **Verdict: ${found.length ? "FAIL" : "PASS"}.** ${text(summary(results))}`,
     ...(found.length ? [list(shown)] : []),
     table([["Problem", "What the assignment asks", "Evidence"], ...requirements(results)]),
+    ...explorerLimits(results),
     conditions(results),
   ];
 }
@@ -53,7 +54,7 @@ function requirements(results: Results): string[][] {
   const further = [[lostUpdates(breaks)], [], [], [strength(correct.acid)]];
   const problemRows = headings.map((heading, n) => {
     const ofProblem = shown.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
-    const items = ofProblem.map(({ name, result }) => item(result, REQUIREMENTS[name].text));
+    const items = ofProblem.map(requirementItem);
     const evidence = [
       runsPassed([...new Set(ofProblem.flatMap(({ runs }) => runs))]),
       modelsVerified(ofProblem.flatMap(({ models }) => models)),
@@ -87,6 +88,20 @@ function requirements(results: Results): string[][] {
     modelsVerified(results.explorer.models),
   ];
   return [...problemRows, ["All", overall.join(" "), evidence.filter(Boolean).join(", ")]];
+}
+
+function requirementItem({ name, result, lacksModel }: Shown): string {
+  const { text } = REQUIREMENTS[name];
+  if (!lacksModel || result === "fail") return item(result, text);
+  return result === "pass"
+    ? item(result, `${text} (by stress runs alone)`)
+    : `?\u00a0*No model: ${text}.*`;
+}
+
+/** Each reason once. */
+function explorerLimits({ explorer }: Results): string[] {
+  const unchecked = explorer.models.filter(({ verdict }) => verdict === "cannot-check");
+  return [...new Set(unchecked.map((result) => text(placeOf(result) + result.message)))];
 }
 
 function item(result: Check["result"], sentence: string): string {
