@@ -7,8 +7,8 @@ export const BACKEND_NAMES: readonly BackendName[] = ["workers", "processes"];
 export interface Backend {
   /** The file in which each processor starts. */
   readonly entry: string;
-  /** Why it cannot run on this system, or null if it can. */
-  whyUnavailable(): string | null;
+  /** Why it cannot run on this system, or null if it can. `isNamed`: the user has asked for it. */
+  whyUnavailable(isNamed?: boolean): string | null;
   allocate(bytes: number): Allocation;
 }
 

@@ -3,6 +3,7 @@
 import { dlopen } from "bun:ffi";
 import { availableParallelism } from "node:os";
 import { NEVER } from "./machine.ts";
+import { SYSTEMS } from "./systems.ts";
 
 /** The pauses in each round. A lock is held only for an instant, so its first round is short. */
 const PAUSES = { lock: [4, 16, 128], semaphore: [32, 64, 128] };
@@ -91,8 +92,9 @@ export function yieldToOthers(): void {
 
 function findSchedYield(): (() => number) | undefined {
   try {
-    const libc = process.platform === "darwin" ? "libSystem.B.dylib" : "libc.so.6";
-    return dlopen(libc, { sched_yield: { args: [], returns: "int" } }).symbols.sched_yield;
+    return dlopen(SYSTEMS[process.platform]?.library ?? "libc.so.6", {
+      sched_yield: { args: [], returns: "int" },
+    }).symbols.sched_yield;
   } catch {
     return undefined;
   }

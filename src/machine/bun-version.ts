@@ -9,6 +9,6 @@ export function whyTooOld(version: string = Bun.version): string | null {
   if (Bun.semver.order(version.replace(/-.*/, ""), oldest) >= 0) return null;
   return (
     `semlab needs Bun ${oldest} or later, and this is Bun ${version}. ` +
-    "Run `bun upgrade`, or put `npx -y bun@latest` in place of `bun`."
+    "Run `bun upgrade`, or put `npx -y --allow-scripts=bun bun@latest` in place of `bun`."
   );
 }

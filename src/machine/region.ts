@@ -3,7 +3,7 @@ import { type Allocation, BACKEND_NAMES, type Backend } from "./backend.ts";
 import { whyTooOld } from "./bun-version.ts";
 import { checkWhole, show } from "./check.ts";
 import type { Machine } from "./machine.ts";
-import { processes } from "./processes.ts";
+import { processes } from "./process-backend.ts";
 import { RealMachine, refuseReleased } from "./real-machine.ts";
 import { workers } from "./workers.ts";
 
@@ -53,7 +53,7 @@ export function checkBackend(backend: BackendName): void {
   if (!BACKEND_NAMES.includes(backend)) {
     throw new RangeError(`backend must be ${BACKEND_NAMES.join(" or ")}; got ${show(backend)}`);
   }
-  const reason = BACKENDS[backend].whyUnavailable();
+  const reason = BACKENDS[backend].whyUnavailable(true);
   if (reason) throw new Error(`the ${backend} back end cannot run here: ${reason}`);
 }
 

@@ -13,7 +13,7 @@ export class ProcessorError extends Error {
   constructor(
     readonly procnum: number,
     what: string,
-    /** It threw while loading its modules, so the task never ran. */
+    /** It failed to start or to load its modules, so the task never ran. */
     readonly inSetup: boolean,
     stack?: string,
   ) {
@@ -91,7 +91,7 @@ function launch<T>(
         // The deaths that follow the outcome are our own doing, and the board may be gone by then.
         if (Bun.peek.status(outcome.promise) !== "pending") return;
         Atomics.store(memory.board[procnum], PID, 0);
-        outcome.reject(new ProcessorError(procnum, cause, false));
+        outcome.reject(new ProcessorError(procnum, cause, ready < job.count));
       },
     };
     const child = memory.spawn(listener, bundle);

@@ -1,7 +1,7 @@
 // The memory that the acid test shares with its processes, laid out as runtime/protocol.ts says.
 import { BOARD_BYTES, type Board } from "../../machine/board.ts";
 import { N_PROC } from "../../machine/machine.ts";
-import { createMemory } from "../../machine/processes.ts";
+import { createMemory } from "../../machine/process-backend.ts";
 import { ACID, offsetsOf } from "../runtime/protocol.ts";
 import { type CCall, wordsOf } from "../runtime/session.ts";
 

@@ -1,5 +1,5 @@
 // A solution that has been set up in a process of its own, ready to make structs.
-import { SIGUSR1 } from "../../machine/libc.ts";
+import { SIGUSR1 } from "../../machine/systems.ts";
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
