@@ -32,7 +32,7 @@ export const LAYOUT = {
 
 export class Explorer implements AsyncDisposable {
   private readonly thread = new ExplorerThread<ThreadRequest, ThreadAnswer>(
-    new URL("./worker.ts", import.meta.url),
+    Bun.pathToFileURL(`${import.meta.dir}/worker.ts`),
   );
 
   /** `edited` are loaded in place of the files that they name. */

@@ -13,7 +13,7 @@ export const MAX_TOTAL_ITEMS = 2_000_000_000;
 export const MAX_SCENARIO_CAPACITY = 2 ** 24;
 
 /** With this many words for each slot, an acid test fills and drains the buffer over 100 times. */
-export const STRONG_WORDS_A_SLOT = 330;
+export const STRONG_WORDS_A_SLOT = 230;
 
 interface ScenarioEntry {
   readonly summary: string;

@@ -1,6 +1,6 @@
 import { figure } from "../base/text.ts";
 import type { Failure } from "./program.ts";
-import { splitWord } from "./word.ts";
+import { isDue, splitWord } from "./word.ts";
 
 export const BAD_WORD_KINDS = ["missing", "duplicated", "reordered", "garbled"] as const;
 
@@ -24,13 +24,13 @@ export interface Stream {
 const MOST_GAPS = 64;
 const FINDINGS_SHOWN = 4;
 
-/** One reader's check. The function returned takes each word as it arrives. */
+/** One reader's check. The function returned gets each word as it arrives. */
 export function createChecker(
   { writers, items, seen }: Stream,
   report: (finding: BadWord) => void,
 ): (word: bigint) => void {
-  const due = new Int32Array(64);
-  const parts = { writer: 0, sequence: 0 };
+  // Nothing is ever due from a writer that does not exist.
+  const due = new Int32Array(64).fill(-1).fill(0, 1, writers + 1);
   const gaps: { writer: number; from: number; to: number }[] = [];
 
   /** Whether a word behind its writer's latest is new. If so, it is no longer in any gap. */
@@ -62,13 +62,11 @@ export function createChecker(
   }
 
   return (word) => {
-    const isIntact = splitWord(word, parts);
-    const { writer, sequence } = parts;
-    const expected = due[writer];
+    if (!seen && isDue(word, due, items)) return;
+    const { writer, sequence, isIntact } = splitWord(word);
+    const expected = Math.max(due[writer], 0);
     if (!isIntact || writer < 1 || writer > writers || sequence >= items) {
       report({ kind: "garbled", writer, expected, received: sequence, word });
-    } else if (!seen && sequence === expected) {
-      due[writer]++;
     } else {
       classify(writer, sequence, word, expected);
     }

@@ -1,5 +1,4 @@
 // Problem 1: increments that are not atomic add up only if the spin lock works.
-
 import { spinLock, spinUnlock } from "../answer/operations.ts";
 import { figure, plural } from "../base/text.ts";
 import type { ProgramType } from "./program.ts";

@@ -1,25 +1,21 @@
 // The three FIFO scenarios: who does what, and the verdict. The readers come first, then the writers.
 
-import { fifoBytes, fifoInit, semInit } from "../answer/operations.ts";
+import { fifoBytes, fifoInit, fifoRd, fifoWr, semInit } from "../answer/operations.ts";
 import { figure, plural } from "../base/text.ts";
 import { asleepOn } from "../machine/processor.ts";
+import { type Acid, read, reader, write, writer } from "./acid.ts";
 import type { Arena } from "./arena.ts";
 import type { Sizes } from "./catalog.ts";
 import { corruption, createChecker, describeBadWord, firstUnseen, settle } from "./checker.ts";
 import { Gauge } from "./gauge.ts";
 import { Journal } from "./journal.ts";
+import { firstReader, otherReader } from "./many-readers.ts";
 import type { Program, ProgramType } from "./program.ts";
-import { PROGRESS } from "./watchdog.ts";
-import {
-  echoes,
-  followTides,
-  leadTides,
-  read,
-  write,
-  writeInTides,
-} from "./writers-and-readers.ts";
+import { CHORES, PROGRESS } from "./watchdog.ts";
+import { makeWord } from "./word.ts";
 
-/** A test in tides with fewer fills or drains than this is weak. */
+const LONGEST_ECHO = 2 ** 16;
+/** A test in rounds with fewer fills or drains than this is weak. */
 const STRONG_SWINGS = 100;
 
 export const fifoAcid: ProgramType = { bytes, build: (arena, sizes) => build(arena, sizes, true) };
@@ -37,13 +33,13 @@ function seenCells({ readers, writers, items }: Sizes): number {
   return readers > 1 ? Math.ceil((writers * items) / 32) : 0;
 }
 
-function build(arena: Arena, sizes: Sizes, hasTides: boolean): Program {
+function build(arena: Arena, sizes: Sizes, hasRounds: boolean): Program {
   const { procs, writers, readers, items, capacity } = sizes;
   const total = writers * items;
   const fifoStart = arena.used;
   const fifo = arena.fifo("fifo", capacity);
   const fifoEnd = arena.used;
-  const [even, odd, ebb, done] = ["even gate", "odd gate", "ebb", "done"].map((name) =>
+  const [even, odd, full, done] = ["even start", "odd start", "full", "done"].map((name) =>
     arena.sem(name),
   );
   const journal = new Journal(arena);
@@ -58,6 +54,7 @@ function build(arena: Arena, sizes: Sizes, hasTides: boolean): Program {
 
   const gauge = new Gauge(arena, capacity, {
     words: () => progressOf(readers, procs) - progressOf(0, readers),
+    isHalfDone: () => progressOf(0, readers) >= total / 2,
     isWriterAsleep(): boolean {
       for (let n = readers; n < procs; n++) {
         const offset = asleepOn(n);
@@ -77,23 +74,29 @@ function build(arena: Arena, sizes: Sizes, hasTides: boolean): Program {
 
     init(): void {
       fifoInit(fifo, capacity);
-      for (const s of [even, odd, ebb, done]) semInit(s, 0);
+      for (const s of [even, odd, full, done]) semInit(s, 0);
     },
 
     run(procnum, status): void {
-      const rig = { sizes, fifo, gates: [even, odd] as const, ebb, done, status };
-      if (procnum >= readers) {
-        const writer = procnum - readers + 1;
-        if (hasTides) writeInTides(rig, writer);
-        else write(rig, writer, 0, items);
-        return;
-      }
       const check = createChecker(stream, (finding) => journal.add(finding));
-      const reader = { ...rig, check, gauge: procnum === 0 ? gauge : undefined };
-      if (!hasTides) read(reader, total);
-      else if (procnum === 0) leadTides(reader, gauge);
-      else followTides(reader, procnum);
-      if (procnum === 0 && !echoes(rig)) hasBadEcho[0] = 1;
+      const test = {
+        ...sizes,
+        fifo,
+        starts: [even, odd],
+        full,
+        done,
+        status,
+        check,
+        gauge: procnum === 0 ? gauge : undefined,
+      };
+      const id = procnum - readers + 1;
+      if (id > 0 && hasRounds) writer(test, id);
+      else if (id > 0) write(test, id, 0, items);
+      else if (!hasRounds) read(test, total);
+      else if (readers === 1) reader(test);
+      else if (procnum === 0) firstReader(test);
+      else otherReader(test, procnum);
+      if (procnum === 0 && !echoes(test)) hasBadEcho[0] = 1;
     },
 
     failure(finished) {
@@ -110,7 +113,7 @@ function build(arena: Arena, sizes: Sizes, hasTides: boolean): Program {
       const lines = [
         `sent ${figure(sent)}, received ${figure(received)}; seen to fill ${plural(fills, "time")} and drain ${plural(drains, "time")}`,
       ];
-      if (!hasTides) return { figures, lines };
+      if (!hasRounds) return { figures, lines };
       const weak = Math.min(fills, drains) < STRONG_SWINGS || !gauge.hasSeenSleeper;
       if (weak && received === total) {
         lines.push(
@@ -120,4 +123,14 @@ function build(arena: Arena, sizes: Sizes, hasTides: boolean): Program {
       return { figures: { ...figures, weak, ...(readers === 1 && { occupancy }) }, lines };
     },
   };
+}
+
+/** Whether an emptied FIFO gives back just what is put in. It hangs if a slot has been lost. */
+function echoes({ fifo, capacity, status }: Acid): boolean {
+  const length = Math.min(capacity, LONGEST_ECHO);
+  for (let n = 0; n < length; n++, status[CHORES]++) fifoWr(fifo, makeWord(0, n));
+  for (let n = 0; n < length; n++, status[CHORES]++) {
+    if (fifoRd(fifo) !== makeWord(0, n)) return false;
+  }
+  return true;
 }

@@ -1,3 +1,4 @@
+import { backOff } from "../machine/backoff.ts";
 import type { Arena } from "./arena.ts";
 
 const [FILLS, DRAINS, SAMPLES, SLEEPER] = [0, 1, 2, 3];
@@ -11,12 +12,15 @@ export interface Signs {
   /** Words sent less words received, as the processors have counted them. */
   words(): number;
   isWriterAsleep(): boolean;
+  /** The JIT has long warmed up, so the next few swings are the ones to keep for the chart. */
+  isHalfDone(): boolean;
 }
 
 /** One reader's looks at how full the buffer is, between its reads. */
 export class Gauge {
   private readonly counts: Int32Array;
   private readonly samples: Int32Array;
+  private readonly readsPerLook: number;
   private wasFull = false;
   private fullSince = 0;
   private recording: { since: number; untilDrains: number } | undefined;
@@ -26,6 +30,8 @@ export class Gauge {
     private readonly capacity: number,
     private readonly signs: Signs,
   ) {
+    // A look pulls the writers' cache lines away, so one after every word would slow the test down.
+    this.readsPerLook = Math.ceil(capacity / 16);
     this.counts = arena.ints(4);
     this.samples = arena.ints(2 * MOST_SAMPLES);
   }
@@ -41,8 +47,19 @@ export class Gauge {
     return words;
   }
 
-  /** Whether the buffer is full and a writer has gone to sleep on it, or has had time to. */
-  isHighTide(): boolean {
+  /** `left` words are still to be read in this round. */
+  afterRead(left: number): void {
+    if (left % this.readsPerLook === 0) this.look();
+  }
+
+  /** Until the buffer is full and a writer has gone to sleep on it, or has had time to. */
+  waitUntilFull(): void {
+    if (!this.recording && this.signs.isHalfDone())
+      this.recording = { since: performance.now(), untilDrains: this.drains + SWINGS_SAMPLED };
+    for (let failures = 0; !this.isFull(); failures++) backOff(failures);
+  }
+
+  private isFull(): boolean {
     if (this.look() < this.capacity) return false;
     this.fullSince ||= performance.now();
     if (this.signs.isWriterAsleep()) this.counts[SLEEPER] = 1;
@@ -53,11 +70,6 @@ export class Gauge {
 
   get hasSeenSleeper(): boolean {
     return this.counts[SLEEPER] === 1;
-  }
-
-  /** Keeps the looks of the next few swings, once. */
-  record(): void {
-    this.recording ??= { since: performance.now(), untilDrains: this.drains + SWINGS_SAMPLED };
   }
 
   get fills(): number {

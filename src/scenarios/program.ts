@@ -1,7 +1,23 @@
+import type { BackendName, Region } from "../api.d.ts";
 import type { Symptom } from "../faults/faults.ts";
 import type { Arena } from "./arena.ts";
-import type { Sizes } from "./catalog.ts";
+import type { ScenarioName, Sizes } from "./catalog.ts";
 import type { Figures } from "./result.ts";
+
+export interface Test {
+  readonly scenario: ScenarioName;
+  readonly sizes: Sizes;
+  readonly backend: BackendName;
+}
+
+/** What the harness does for `main.ts`. */
+export interface Supervisor {
+  /** The children's program, with any break in it. */
+  readonly code: Blob;
+  /** Runs code of the answer's, and throws if it does not return. */
+  limitTime<T>(code: () => T): T;
+  watch(region: Region, arena: Arena, program: Program): Disposable & { signal: AbortSignal };
+}
 
 export interface Failure {
   readonly symptom: Symptom;

@@ -9,12 +9,19 @@ export function makeWord(writer: number, sequence: number): bigint {
   return whole[0];
 }
 
-/** Takes a word apart into `parts`, and returns whether its check value is right. */
-export function splitWord(word: bigint, parts: { writer: number; sequence: number }): boolean {
+/** Whether the word is intact, and is the next from its writer. If so, `due` moves on. */
+export function isDue(word: bigint, due: Int32Array, items: number): boolean {
+  const { writer, sequence, isIntact } = splitWord(word);
+  if (!isIntact || sequence !== due[writer] || sequence >= items) return false;
+  due[writer]++;
+  return true;
+}
+
+export function splitWord(word: bigint): { writer: number; sequence: number; isIntact: boolean } {
   whole[0] = word;
-  parts.sequence = halves[0];
-  parts.writer = halves[1] & 63;
-  return (halves[1] | 0) === upperHalf(parts.writer, parts.sequence);
+  const sequence = halves[0];
+  const writer = halves[1] & 63;
+  return { writer, sequence, isIntact: (halves[1] | 0) === upperHalf(writer, sequence) };
 }
 
 function upperHalf(writer: number, sequence: number): number {

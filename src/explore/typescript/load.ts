@@ -134,7 +134,7 @@ export class Loader {
     for (const [n, { path, text }] of files.entries()) {
       const redirect = (specifier: string): string | undefined => {
         const target = this.sources.resolve(specifier, path)?.path;
-        if (OFFERS_PROCNUM.test(target ?? specifier)) return join(import.meta.dir, "procnum.ts");
+        if (OFFERS_PROCNUM.test(target ?? specifier)) return `${import.meta.dir}/procnum.ts`;
         if (!target) return specifier.startsWith(".") ? specifier : undefined;
         return copied.has(target) ? `${NUMBER}/${target}` : join(ROOT, target);
       };
