@@ -2,7 +2,6 @@ import "./require-bun.ts";
 import { markdownTable } from "markdown-table";
 import { Sources } from "../src/answer/files.ts";
 import { figure, plural } from "../src/base/text.ts";
-import { ratios } from "../src/bench/ratios.ts";
 import type { Standing, Timing } from "../src/bench/result.ts";
 import { importAnswer } from "../src/scenarios/load.ts";
 import { limitPrinting } from "../src/scenarios/printing.ts";
@@ -17,8 +16,6 @@ await command({
   },
 
   async run({ quick = false, timings: isTimingsOnly, json }) {
-    using _ = limitPrinting(() => "the answer");
-    await importAnswer(new Sources());
     const { timePrimitives } = await import("../src/bench/timings.ts");
     const timings = await timePrimitives(quick);
     if (!json) print(timingsTable(timings));
@@ -27,6 +24,9 @@ await command({
       return 0;
     }
 
+    using _ = limitPrinting(() => "the launcher");
+    await importAnswer(new Sources());
+    const { ratios } = await import("../src/bench/ratios.ts");
     const { race } = await import("../src/bench/race.ts");
     const { rounds, standings, skipped, failed } = await race(quick, note);
     for (const { name, reason } of skipped) note(`skipped ${name}: ${reason}`);

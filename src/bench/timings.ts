@@ -1,63 +1,27 @@
-import { do_not_optimize, measure } from "mitata";
-import * as lib from "../index.ts";
-import { TimeIsUp, withinSeconds } from "../scenarios/time-limit.ts";
+import { createRegion } from "../machine/region.ts";
+import { runProcessors } from "../machine/run.ts";
 import type { Timing } from "./result.ts";
 
-const LIMIT_SECONDS = 5;
+/** One primitive is timed in well under a second. */
+const HANG_SECONDS = 10;
 
-/** Each primitive on one thread with nobody competing. Every body leaves its struct as it was. */
+/** The timing runs on a Worker, so that it can be stopped if the answer's code never returns. */
 export async function timePrimitives(isQuick: boolean): Promise<Timing[]> {
-  const fifoOffset = lib.SPINLOCK_BYTES + lib.SEM_BYTES;
-  using region = lib.createRegion(fifoOffset + lib.fifoBytes());
-  const lock = lib.spinlockAt(region);
-  const sem = lib.semAt(region, lib.SPINLOCK_BYTES);
-  const fifo = lib.fifoAt(region, fifoOffset);
-  const batch = new BigUint64Array(Math.min(256, lib.MYFIFO_BUFSIZ));
-  limited("semInit", () => lib.semInit(sem, 0));
-  limited("fifoInit", () => lib.fifoInit(fifo));
-
-  const bodies: Record<string, () => void> = {
-    "tas + spinUnlock"() {
-      do_not_optimize(lib.tas(lock));
-      lib.spinUnlock(lock);
-    },
-    "spinLock + spinUnlock"() {
-      lib.spinLock(lock);
-      lib.spinUnlock(lock);
-    },
-    "semTry, refused"() {
-      do_not_optimize(lib.semTry(sem));
-    },
-    "semInc + semWait"() {
-      lib.semInc(sem);
-      lib.semWait(sem);
-    },
-    "fifoWr + fifoRd"() {
-      lib.fifoWr(fifo, 1n << 63n);
-      do_not_optimize(lib.fifoRd(fifo));
-    },
-    [`fifoWrMany + fifoRdMany, ${batch.length} words`]() {
-      lib.fifoWrMany(fifo, batch);
-      for (let got = 0; got < batch.length; ) got += lib.fifoRdMany(fifo, batch);
-    },
+  using progress = createRegion(128);
+  const stop = new AbortController();
+  let [stage, seconds] = [0, 0];
+  const timer = setInterval(() => {
+    const latest = Atomics.load(new Int32Array(progress.buffer), 0);
+    [stage, seconds] = [latest, latest === stage ? seconds + 1 : 0];
+    if (seconds < HANG_SECONDS) return;
+    const name = `${Buffer.from(new Uint8Array(progress.buffer, 4))}`.replaceAll("\0", "");
+    stop.abort(new Error(`hang: no end to ${name || "loading the code"} after ${seconds} s`));
+  }, 1000);
+  const options = {
+    count: 1,
+    task: `${import.meta.dir}/timings-task.ts`,
+    args: { isQuick },
+    signal: stop.signal,
   };
-
-  const timings: Timing[] = [];
-  for (const [name, body] of Object.entries(bodies)) {
-    // mitata times calls in batches only if the first few are fast, so let the JIT go first.
-    limited(name, () => {
-      for (let n = 0; n < 20_000; n++) body();
-    });
-    const { p50, p99 } = await measure(body, { min_cpu_time: isQuick ? 1e8 : 6e8 });
-    timings.push({ name, medianNs: p50, p99Ns: p99 });
-  }
-  return timings;
-}
-
-function limited(name: string, code: () => void): void {
-  try {
-    withinSeconds(LIMIT_SECONDS, code);
-  } catch (error) {
-    throw error instanceof TimeIsUp ? new Error(`hang in ${name}: ${error.message}`) : error;
-  }
+  return (await runProcessors<Timing[]>(progress, options).finally(() => clearInterval(timer)))[0];
 }
