@@ -1,7 +1,7 @@
 // The answer is what the student hands in: src/sync/, and any helpers of its own that it imports.
 // This finds its files.
-import { readFileSync } from "node:fs";
-import { posix } from "node:path";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { posix, relative } from "node:path";
 import { ROOT } from "../base/root.ts";
 import { encodingOf } from "../base/text.ts";
 
@@ -45,17 +45,15 @@ export class Sources {
     return this.known.getOrInsertComputed(path, () => {
       try {
         const bytes = readFileSync(posix.join(ROOT, path));
-        return {
-          path,
-          text: new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n"),
-        };
+        const text = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
+        return { path, text: forwarding({ path, text }) ?? text };
       } catch {
         return undefined;
       }
     });
   }
 
-  /** The file that an import names, if that is a path. A link is known by its own name. */
+  /** The file that an import names, if that is a path. */
   resolve(specifier: string, importer: string): SourceFile | undefined {
     if (!specifier.startsWith(".")) return undefined;
     const path = posix.join(posix.dirname(importer), specifier);
@@ -91,17 +89,39 @@ export class Sources {
   }
 }
 
+/**
+ * A link stands for the file that it leads to. But Bun follows that file's imports from where it really
+ * is, so if they lead somewhere from there, the link becomes a module that passes its exports on.
+ */
+function forwarding(file: SourceFile): string | undefined {
+  const real = realpathSync(posix.join(ROOT, file.path));
+  const target = relative(posix.join(ROOT, posix.dirname(file.path)), real).replaceAll("\\", "/");
+  if (!target.includes("/")) return undefined;
+  const leadsSomewhere = (specifier: string): boolean =>
+    specifier.startsWith(".") &&
+    ENDINGS.some((ending) => existsSync(posix.join(real, "..", specifier + ending)));
+  if (!importsOf(file).some(leadsSomewhere)) return undefined;
+  const names = /\bexport default\b/.test(file.text) ? ["*", "{ default }"] : ["*"];
+  return names.map((name) => `export ${name} from ${JSON.stringify(`./${target}`)};\n`).join("");
+}
+
 export function isCode(path: string): boolean {
   return /\.[cm]?[jt]s$/.test(path);
 }
 
-/** What a file imports, types too. */
+/** What a file imports, types too, and the modules beside it that it starts or loads by their path. */
 export function importsOf({ path, text }: SourceFile): string[] {
   if (!isCode(path)) return [];
   try {
     // The transpiler passes over imports of types, so they are made ordinary ones first.
     const untyped = text.replace(/^(import|export) type (?=[{*]|\w+ from)/gm, "$1 ");
-    return new Bun.Transpiler({ loader: "ts" }).scanImports(untyped).map(({ path }) => path);
+    const imports = new Bun.Transpiler({ loader: "ts" })
+      .scanImports(untyped)
+      .map(({ path }) => path);
+    return [
+      ...imports,
+      ...[...text.matchAll(/\{import\.meta\.dir\}(\/[\w-]+\.ts)/g)].map(([, name]) => `.${name}`),
+    ];
   } catch {
     return []; // Loading the file will say what is wrong with it, and where.
   }

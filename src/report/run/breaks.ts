@@ -9,7 +9,8 @@ import { fit, whyNoFit } from "../../explore/fit.ts";
 import { FAULTS } from "../../faults/faults.ts";
 import { breakNames, describeBreak } from "../../faults/patch.ts";
 import type { Break } from "../results.ts";
-import { isCaught, isExcused } from "../verdict.ts";
+import { isCaught, isExcused, wasHindered } from "../verdict.ts";
+import { PROBLEM_OF } from "./listings.ts";
 import type { Broken } from "./plan.ts";
 
 const PROBE_MS = 400;
@@ -32,7 +33,14 @@ export async function fitBreaks(sources: Sources, explorer: Explorer): Promise<F
     const { why, expected, needsTwoCores } = patch ?? usual;
     const files = patch?.files.both ?? [];
     const described: Break = {
-      ...{ name, file: files[0]?.path ?? path, why, expected: [...expected], needsTwoCores },
+      ...{
+        name,
+        file: files[0]?.path ?? path,
+        problem: PROBLEM_OF[usual.file],
+        why,
+        expected: [...expected],
+        needsTwoCores,
+      },
       ...(patch ? { diff: diffOf(files) } : { diff: null, misfit: whyNoFit(name) }),
       ...{ runs: [], controls: [], explored, error: null },
     };
@@ -60,7 +68,9 @@ function diffOf(files: readonly SourceFile[]): string {
 
 /** Call it when the runs are over, since it measures how busy the machine is. */
 export function explainMisses(breaks: readonly Break[]): void {
-  const missed = breaks.filter((one) => one.runs.length > 0 && !isCaught(one) && !isExcused(one));
+  const missed = breaks.filter(
+    (one) => one.runs.length > 0 && !isCaught(one) && !isExcused(one) && !wasHindered(one),
+  );
   const share = missed.length > 0 ? shareOfACore() : 1;
   for (const broken of missed) {
     const isShown = broken.explored?.verdict === "violation";

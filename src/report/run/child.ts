@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import * as v from "valibot";
-import { ROOT } from "../../base/root.ts";
 import { scrub } from "./logs.ts";
 
 /** A last resort: scenarios have their own watchdog. */
@@ -14,27 +13,34 @@ export interface Answer<T> {
   readonly log: string;
 }
 
-/** Runs one of the commands with `--json`. Whatever is not a well-formed answer is a harness error. */
+/** Runs one of the commands of the project at `root`, with `--json`. Whatever is not a well-formed answer is a harness error. */
 export async function ask<S extends v.GenericSchema>(
   schema: S,
+  root: string,
   [command, ...args]: readonly string[],
   pinnedTo: readonly number[] | null = null,
 ): Promise<Answer<v.InferOutput<S>>> {
-  const script = join(ROOT, "scripts", `${command}.ts`);
+  const script = join(root, "scripts", `${command}.ts`);
   const pin = pinnedTo ? ["taskset", "-c", pinnedTo.join(",")] : [];
   const [file, ...rest] = [...pin, process.execPath, "--no-orphans", script, ...args, "--json"];
-  const child = execa(file, rest, { reject: false, stdin: "ignore", env: { NO_COLOR: "1" } });
+  const child = execa(file, rest, {
+    reject: false,
+    stdin: "ignore",
+    env: { NO_COLOR: "1", FORCE_COLOR: undefined },
+  });
   // Ticks and not execa's timeout, so that time spent stopped by Ctrl-Z does not count.
   let seconds = 0;
   const timer = setInterval(() => ++seconds === LIMIT_SECONDS && child.kill("SIGKILL"), 1000);
   const { stdout, stderr, exitCode, signal, code } = await child;
   clearInterval(timer);
 
-  const log = scrub(stderr ?? "");
-  const parsed = v.safeParse(v.pipe(v.string(), v.parseJson(), schema), scrub(stdout ?? ""));
+  const log = scrub(stderr ?? "", root);
+  const parsed = v.safeParse(v.pipe(v.string(), v.parseJson(), schema), scrub(stdout ?? "", root));
   if (parsed.success && !signal) return { value: parsed.output, error: null, log };
   let error =
-    log.trim().split("\n").at(-1) || `${command} gave no result (${code ?? `exit ${exitCode}`})`;
+    log.split("\n").findLast((line) => line.startsWith(`${command}: `)) ||
+    log.trim().split("\n").at(-1) ||
+    `${command} gave no result (${code ?? `exit ${exitCode}`})`;
   if (signal) error = `${command} was killed by ${signal}`;
   if (seconds >= LIMIT_SECONDS) error = `${command} did not end within ${LIMIT_SECONDS} s`;
   return { value: null, error, log };

@@ -21,6 +21,12 @@ export interface Progress {
 const explored = v.object({ models: v.array(modelResult), assumptions: v.array(v.string()) });
 const timed = v.object({ timings: v.array(timing) });
 
+export interface Plan extends Setting {
+  /** The folder of the snapshot, from which every run starts. */
+  readonly root: string;
+  readonly breaks: readonly Fitted[];
+}
+
 export interface ReportJob extends Demand {
   readonly title: string;
   /** Returns its log. Without CPUs it is not pinned. */
@@ -34,12 +40,11 @@ const EXPLORER_AS_PROCESSORS = 65;
 
 /** Makes every measurement, each in a child process. */
 export async function collect(
-  setting: Setting,
-  breaks: readonly Fitted[],
+  setting: Plan,
   { cpus }: Host,
   progress: Progress,
 ): Promise<{ measured: Measured; logs: Logs }> {
-  const { measured, jobs } = jobsFor(setting, breaks);
+  const { measured, jobs } = jobsFor(setting);
   const written = new Map<ReportJob, string>();
   let started = 0;
   const shared = await runSideBySide(jobs, cpus ?? [], async (job, taken) => {
@@ -49,7 +54,11 @@ export async function collect(
 
   explainMisses(measured.breaks);
 
-  const logs: Logs = { scenarios: "", breaks: "", explorer: breaks.map(({ log }) => log).join("") };
+  const logs: Logs = {
+    scenarios: "",
+    breaks: "",
+    explorer: setting.breaks.map(({ log }) => log).join(""),
+  };
   for (const job of jobs) {
     if (job.log) logs[job.log] += `== ${job.title}\n${written.get(job)}\n\n`;
     if (job.run) job.run.shared = shared.has(job);
@@ -58,10 +67,8 @@ export async function collect(
 }
 
 /** The jobs in the report's order, and the results that they will fill in. */
-export function jobsFor(
-  setting: Setting,
-  breaks: readonly Fitted[],
-): { measured: Measured; jobs: ReportJob[] } {
+export function jobsFor(setting: Plan): { measured: Measured; jobs: ReportJob[] } {
+  const { root, breaks } = setting;
   const quick = setting.quick ? ["--quick"] : [];
   const jobs: ReportJob[] = [];
 
@@ -78,12 +85,17 @@ export function jobsFor(
       log: "",
     };
     const title = `${args.join(" ")} on ${backend}, ${plural(cores, "core")}`;
-    jobs.push({ ...demand, title, log, run, work: (cpus) => runScenario(run, cpus) });
+    jobs.push({ ...demand, title, log, run, work: (cpus) => runScenario(run, root, cpus) });
     return run;
   }
 
   async function explore(cpus: number[] | null): Promise<string> {
-    const { value, error, log } = await ask(explored, ["explore", "--assignment", ...quick], cpus);
+    const { value, error, log } = await ask(
+      explored,
+      root,
+      ["explore", "--assignment", ...quick],
+      cpus,
+    );
     const { models = [], assumptions = [] } = value ?? {};
     measured.explorer = { models: models.map(withinOurLimits), assumptions, error };
     return log;
@@ -97,7 +109,7 @@ export function jobsFor(
   }
 
   async function timePrimitives(): Promise<string> {
-    const { value, error, log } = await ask(timed, ["bench", "--timings", ...quick]);
+    const { value, error, log } = await ask(timed, root, ["bench", "--timings", ...quick]);
     measured.timings = { rows: value?.timings ?? [], error };
     return log;
   }
@@ -136,9 +148,9 @@ export function jobsFor(
 }
 
 /** Fills in `run`, and returns its whole log. */
-async function runScenario(run: Run, pinnedTo: number[] | null): Promise<string> {
+async function runScenario(run: Run, root: string, pinnedTo: number[] | null): Promise<string> {
   const command = ["scenario", ...run.args, "--backend", run.backend];
-  const { value, error, log } = await ask(scenarioResult, command, pinnedTo);
+  const { value, error, log } = await ask(scenarioResult, root, command, pinnedTo);
   Object.assign(run, { pinnedTo, result: value, error, log: trimLog(log) });
   if (value && pinnedTo && !Bun.deepEquals(value.cpus, pinnedTo)) {
     run.result = null;

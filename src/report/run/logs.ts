@@ -30,10 +30,10 @@ export function trimLog(log: string): string {
 }
 
 /** Takes colours and this machine's paths out of text that goes into a report. */
-export function scrub(text: string): string {
+export function scrub(text: string, root = ROOT): string {
   const plain = Bun.stripANSI(text)
-    .replaceAll(`${pathToFileURL(ROOT).href}/`, "")
-    .replaceAll(`${ROOT}/`, "")
+    .replaceAll(`${pathToFileURL(root).href}/`, "")
+    .replaceAll(`${root}/`, "")
     .replaceAll(process.execPath, "bun");
   return homedir().length > 1 ? plain.replaceAll(`${homedir()}/`, "~/") : plain;
 }
