@@ -1,28 +1,33 @@
+// The report is what a grader reads. The appendix has all the rest of the results.
 import type { Results } from "../results.ts";
-import { problems } from "../verdict.ts";
-import { renderPage } from "./blocks/page.ts";
-import { differencesSection, sourceSection } from "./sections/appendix.ts";
+import { verdictOf } from "../verdict.ts";
+import { text } from "./blocks/markdown.ts";
+import { type Rendered, renderPage } from "./blocks/page.ts";
 import { breaksSection } from "./sections/breaks.ts";
+import { conventionsSection } from "./sections/conventions.ts";
 import { explorerSection } from "./sections/explorer.ts";
+import { matrixSection } from "./sections/matrix.ts";
 import { overview } from "./sections/overview.ts";
-import { acidSection, fifoSection, lockSection, semaphoreSection } from "./sections/problems.ts";
-import { speedSection } from "./sections/speed.ts";
+import { problemSections } from "./sections/problems.ts";
+import { coresAndSpeedSection, speedSection } from "./sections/speed.ts";
 
-const SECTIONS = [
-  lockSection,
-  semaphoreSection,
-  fifoSection,
-  acidSection,
-  breaksSection,
-  explorerSection,
-  speedSection,
-  differencesSection,
-  sourceSection,
-];
-
-export function render(results: Results): { markdown: string; html: string } {
-  const front = overview(results);
-  const body = SECTIONS.flatMap((section) => section(results));
-  const hasPassed = problems(results).length === 0;
-  return renderPage({ title: results.title, hasPassed, hasContents: true, front, body });
+export function render(results: Results): { report: Rendered; appendix: Rendered } {
+  const { title, sourceHash } = results;
+  const hasPassed = verdictOf(results) === "pass";
+  const of = sourceHash ? `, on source ${text(sourceHash)}` : "";
+  return {
+    report: renderPage({
+      ...{ title, hasPassed, hasContents: false, front: overview(results) },
+      body: [conventionsSection, problemSections, coresAndSpeedSection].flatMap((section) =>
+        section(results),
+      ),
+    }),
+    appendix: renderPage({
+      ...{ title: `Appendix: ${title}`, hasPassed, hasContents: true },
+      front: [`# Appendix: ${text(title)}`, `All the results behind the [report](report.md)${of}.`],
+      body: [breaksSection, explorerSection, matrixSection, speedSection].flatMap((section) =>
+        section(results),
+      ),
+    }),
+  };
 }

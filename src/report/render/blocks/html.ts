@@ -21,6 +21,9 @@ markdown.renderer.rules.heading_open = (tokens, at, _options, env): string => {
   return tag === "h1" ? "<h1>" : `<${tag} id="${anchorsOf(headings).at(-1)}">`;
 };
 
+/** The report and its appendix link to each other, each in its own format. */
+markdown.normalizeLink = (url): string => url.replace(/^(report|appendix)\.md\b/, "$1.html");
+
 export interface Page {
   readonly title: string;
   readonly hasPassed: boolean;

@@ -48,7 +48,17 @@ export function fence(language: string, content: string): string {
 
 /** `align` has l or r for each column. The cells are Markdown already. */
 export function table(rows: readonly (readonly string[])[], align = ""): string {
-  return markdownTable(rows, { align: [...align], alignDelimiters: false });
+  const [header, rule, ...body] = markdownTable(rows, {
+    align: [...align],
+    alignDelimiters: false,
+  }).split("\n");
+  // Pandoc makes each column as wide as its share of the dashes.
+  const lengths = rows[0].map((_, n) =>
+    Math.max(...rows.map((row) => (row[n] ?? "").replace(/\]\(.*?\)/g, "").length)),
+  );
+  const dashes = (): string =>
+    "-".repeat(Math.ceil(Math.min(lengths.shift() ?? 0, 160) ** 0.75 / 2) || 1);
+  return [header, rule.replace(/-+/g, dashes), ...body].join("\n");
 }
 
 export function list(items: readonly string[]): string {

@@ -1,8 +1,13 @@
 import { type Page, toHtml } from "./html.ts";
 import { type Block, fence, numberedLines, text } from "./markdown.ts";
 
+export interface Rendered {
+  readonly markdown: string;
+  readonly html: string;
+}
+
 /** Both formats, from the same blocks. */
-export function renderPage(page: Page): { markdown: string; html: string } {
+export function renderPage(page: Page): Rendered {
   return {
     markdown: `${[...page.front, ...page.body].flatMap(asMarkdown).join("\n\n")}\n`,
     html: toHtml(page),

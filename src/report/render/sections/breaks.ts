@@ -4,10 +4,11 @@ import type { Break, Results, Run } from "../../results.ts";
 import { isCaught, isExcused, passed, showedBreak } from "../../verdict.ts";
 import { type Block, code, fence, link, table, text } from "../blocks/markdown.ts";
 import { traceBlock } from "../blocks/trace.ts";
-import { HEADINGS } from "./headings.ts";
-import { BACKEND_TITLES, sharedMark, transcript } from "./runs.ts";
+import { appendixLink, HEADINGS } from "./headings.ts";
+import { BACKEND_TITLES, processesFirst, sharedMark, transcript } from "./runs.ts";
 
-export function breaksSection({ breaks, backends, coreCounts }: Results): Block[] {
+export function breaksSection({ breaks, backends: ranOn, coreCounts }: Results): Block[] {
+  const backends = processesFirst(ranOn);
   const tried = coreCounts.filter((cores) =>
     breaks.some((b) => b.runs.some((run) => run.cores === cores)),
   );
@@ -39,13 +40,31 @@ export function breaksSection({ breaks, backends, coreCounts }: Results): Block[
 }
 
 function breakSection(broken: Break): Block[] {
-  const { file, why, diff, error, runs, controls, explored, misfit } = broken;
-  if (misfit) return [`### ${text(headingOf(broken))}`, `**Not applicable:** ${text(misfit)}.`];
-  const sentences = [`In ${code(file)}: ${text(why)}`];
+  const { explored, misfit } = broken;
+  const heading = `### ${text(headingOf(broken))}`;
+  if (misfit) return [heading, `**Not applicable:** ${text(misfit)}.`];
+  return [
+    heading,
+    ...account(broken, `In ${code(broken.file)}:`),
+    ...(explored ? story(explored) : []),
+  ];
+}
+
+/** For the report: why it does harm, its diff, and a log. */
+export function breakInBrief(broken: Break): Block[] {
+  return account(
+    broken,
+    `**Broken on purpose** (${appendixLink(text(broken.name), headingOf(broken))}, in ${code(broken.file)}).`,
+  );
+}
+
+function account(broken: Break, opening: string): Block[] {
+  const { why, diff, error, runs, controls, missed } = broken;
+  const sentences = [opening, text(/[.!?]$/.test(why) ? why : `${why}.`)];
   if (controls.length > 0) {
     const good = controls.filter(passed).length;
     sentences.push(
-      `The race is narrow, so the stress runs add a yield; with that yield alone the correct code passed ${good} of ${plural(controls.length, "run")}. The trace needs none.`,
+      `The race is narrow, so the stress runs add a yield. With that yield alone, the correct code passed ${good} of ${plural(controls.length, "run")}.`,
     );
   }
   if (error) sentences.push(`**Harness error:** ${text(error)}`);
@@ -53,22 +72,24 @@ function breakSection(broken: Break): Block[] {
     sentences.push(
       "**Not reproduced:** it needs two processors running at once, and these runs had one core.",
     );
+  else if (missed) sentences.push(`**Not reproduced:** ${text(missed.reason)}.`);
   else if (!isCaught(broken)) sentences.push("**Not reproduced** in any run.");
-  const shown = runs.findLast((run) => showedBreak(run, broken)) ?? runs.at(-1);
+  const showing = runs.filter((run) => showedBreak(run, broken));
+  const shown =
+    showing.findLast((run) => run.backend === "processes") ?? showing.at(-1) ?? runs.at(-1);
   return [
-    `### ${text(headingOf(broken))}`,
     sentences.join(" "),
     ...(diff ? [fence("diff", diff)] : []),
     ...(shown ? [transcript(shown)] : []),
-    ...(explored ? story(explored) : []),
   ];
 }
 
 /** The explorer's trace and its conclusion. */
 export function story(result: ModelResult): Block[] {
   const { model, trace, message, rule } = result;
-  if (!trace) return [`The explorer found no violation in model ${code(model)}.`];
+  if (!trace && !message) return [`The explorer found no violation in model ${code(model)}.`];
   const conclusion = `${placeOf(result)}${message ?? ""}${rule ? ` Rule: ${rule}` : ""}`;
+  if (!trace) return [text(conclusion)];
   return [traceBlock(trace), `${text(conclusion)} Replay: ${code(replayCommand(result))}`];
 }
 

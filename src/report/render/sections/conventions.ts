@@ -1,44 +1,49 @@
+// What a reader who expects C needs to know first, and who wrote what.
 import type { BackendName } from "../../../api.d.ts";
+import { listed } from "../../../base/text.ts";
 import type { Results } from "../../results.ts";
-import { type Block, fence, list, table, text } from "../blocks/markdown.ts";
+import { type Block, code, table } from "../blocks/markdown.ts";
 import { HEADINGS } from "./headings.ts";
+import { processesFirst } from "./runs.ts";
 
 const HOW_IT_RUNS: Record<BackendName, string> = {
   processes:
-    "On **processes**, as in the assignment, each processor is a process that maps the region with `mmap`, masks with `sigprocmask` and sleeps in `sigsuspend`. Children are spawned, since Bun cannot fork. SIGUSR1 goes by `tgkill` to the main thread, because another of Bun's threads could swallow a plain `kill`.",
+    "On **processes**, as in the assignment, each processor is a process that shares the region by `mmap` and is woken by SIGUSR1.",
   workers:
-    "On **Workers**, each processor is a thread over a `SharedArrayBuffer`. It sleeps in `Atomics.wait` on a word of its own, which is masked and lost just as a signal is.",
+    "On **Workers**, each processor is a thread, and its wake-ups can be masked and lost just as a signal can.",
 };
 
-export function differencesSection({ backends }: Results): Block[] {
+export function conventionsSection({ backends }: Results): Block[] {
+  const how = processesFirst(backends).map((backend) => HOW_IT_RUNS[backend]);
   return [
-    `## ${HEADINGS.differences}`,
-    list([
-      "The language is TypeScript, on Bun. The primitives are written once against a small machine interface, and the same source runs in every test and in the explorer.",
-      ...backends.toReversed().map((backend) => HOW_IT_RUNS[backend]),
-      "A struct is a view at an offset of the region, and the FIFO's capacity is an argument.",
-    ]),
+    `## ${HEADINGS.conventions}`,
+    `The code is TypeScript, on Bun, and every test runs the same source. ${how.join(" ")} A deliberate break is a patch that is applied as the source loads.`,
     table([
       ["In C", "Here"],
-      ["`tas` in assembly, on a `char`", "`tas` in `src/sync/tas.ts`"],
-      ["`spin_lock`, `spin_unlock`", "`spinLock`, `spinUnlock`"],
-      ["`sem_init`, `sem_try`, `sem_wait`, `sem_inc`", "`semInit`, `semTry`, `semWait`, `semInc`"],
-      ["`fifo_init`, `fifo_wr`, `fifo_rd`", "`fifoInit`, `fifoWr`, `fifoRd`"],
-      ["`struct sem *`, `struct fifo *`", "`semAt(region, offset)`, `fifoAt(region, offset)`"],
-      ["`unsigned long`", "`bigint` from 0 to 2^64-1"],
-      ["`my_procnum`, `N_PROC`, `MYFIFO_BUFSIZ`", "`myProcnum()`, `N_PROC`, `MYFIFO_BUFSIZ`"],
-      ["`mmap`, `fork`", "`createRegion`, `runProcessors`"],
+      ["`tas`, `spin_lock`, `spin_unlock`", "`tas`, `spinLock`, `spinUnlock`"],
+      [
+        "`sem_init`, `sem_try`, `sem_wait` (P), `sem_inc` (V)",
+        "`semInit`, `semTry`, `semWait`, `semInc`",
+      ],
+      [
+        "`fifo_init`, `fifo_wr`, `fifo_rd`, `unsigned long`",
+        "`fifoInit`, `fifoWr`, `fifoRd`, `bigint`",
+      ],
+      ["`struct sem *s`, `s->count`", "`s = semAt(region, offset)`, `s.count[0]`"],
+      ["`my_procnum`", "`myProcnum()`, `machine.sleeperNumber()`"],
+      ["`sigprocmask`, `sigsuspend`, `kill`", "`machine.mask` and `unmask`, `suspend`, `wake`"],
+      ["`sched_yield`", "`machine.yieldCpu`; `linger` yields for a while, then returns false"],
+      ["`mmap`, `fork` and `wait`", "`createRegion`, `runBundled`"],
     ]),
   ];
 }
 
-export function sourceSection({ listings }: Results): Block[] {
-  return [
-    `## ${HEADINGS.source}`,
-    "The primitives and the FIFO test program, as they stood when the runs were made.",
-    ...listings.flatMap((listing) => [
-      `### ${text(listing.path)}`,
-      fence("typescript", listing.text),
-    ]),
-  ];
+/** Empty for results of release 0.1, which did not record it. */
+export function authorship({ listings }: Results): string {
+  if (!listings.some(({ by }) => by)) return "";
+  const own = listings.filter(({ by }) => by === "author").map(({ path }) => code(path));
+  const harness = "semlab, the harness that ran the tests and wrote this report";
+  return own.length > 0
+    ? `The author's own files are ${listed(own, "and")}. All the others were supplied by ${harness}.`
+    : `No file is the author's own. All of them, \`src/sync/\` too, were supplied by ${harness}.`;
 }

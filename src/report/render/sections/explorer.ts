@@ -19,6 +19,6 @@ export function explorerSection({ explorer: { models, assumptions, error } }: Re
       ? [intro, `**Harness error:** ${text(error)}`]
       : [`${intro} It assumes:`, list(assumptions.map(text))]),
     ...(rows.length ? [table([["Model", "Size", "States", "Verdict"], ...rows], "llr")] : []),
-    ...models.filter(({ trace }) => trace).flatMap(story),
+    ...models.filter(({ trace, verdict }) => trace || verdict === "violation").flatMap(story),
   ];
 }

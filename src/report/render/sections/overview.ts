@@ -6,27 +6,33 @@ import { namesChecks, requirementsShown, type Shown } from "../../requirements.t
 import type { Break, Results, Run } from "../../results.ts";
 import {
   correctRuns,
+  failed,
   isCaught,
   isExcused,
   isStrong,
   passed,
   problems,
   summary,
+  verdictOf,
+  wasHindered,
 } from "../../verdict.ts";
 import { type Block, link, list, table, text } from "../blocks/markdown.ts";
-import { HEADINGS } from "./headings.ts";
-import { SHARED } from "./runs.ts";
+import { authorship } from "./conventions.ts";
+import { appendixLink, HEADINGS, PROBLEM_HEADINGS } from "./headings.ts";
 
 const PROBLEMS_SHOWN = 4;
 
 export function overview(results: Results): Block[] {
-  const { title, author, course, date, machine } = results;
+  const { title, author, course, date, machine, sourceHash } = results;
   const { cpu, system, bun, cores } = machine;
   const facts = {
     Author: author,
     Course: course,
     Date: date,
     Machine: `${cpu}, ${plural(cores, "core")}, ${system}, Bun ${bun}`,
+    Source:
+      sourceHash &&
+      `${sourceHash} (the hash of the code that is listed here, and that every run used)`,
   };
   const found = problems(results);
   const shown = found.slice(0, PROBLEMS_SHOWN).map(text);
@@ -36,23 +42,23 @@ export function overview(results: Results): Block[] {
     list(
       Object.entries(facts).flatMap(([name, fact]) => (fact ? [`**${name}:** ${text(fact)}`] : [])),
     ),
-    `> **Verdict: ${found.length ? "FAIL" : "PASS"}.** ${text(summary(results))}`,
+    `> **Verdict: ${verdictOf(results).toUpperCase()}.** ${text(summary(results))}`,
     ...(found.length ? [list(shown)] : []),
     table([["Problem", "What the assignment asks", "Evidence"], ...requirements(results)]),
     ...explorerLimits(results),
+    ...[authorship(results)].filter(Boolean),
     conditions(results),
   ];
 }
 
 /** One row for each problem, so that all the requirements fit on a screen. */
 function requirements(results: Results): string[][] {
-  const { correct, breaks, backends, listings } = results;
+  const { correct, breaks, listings } = results;
   const shown = requirementsShown(results).filter(
     ({ runs, models }) => namesChecks(results) || runs.length + models.length > 0,
   );
-  const headings = [HEADINGS.lock, HEADINGS.semaphores, HEADINGS.fifo, HEADINGS.acid];
   const further = [[lostUpdates(breaks)], [], [], [strength(correct.acid)]];
-  const problemRows = headings.map((heading, n) => {
+  const problemRows = PROBLEM_HEADINGS.map((heading, n) => {
     const ofProblem = shown.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
     const items = ofProblem.map(requirementItem);
     const evidence = [
@@ -71,20 +77,26 @@ function requirements(results: Results): string[][] {
     breaks.filter(isCaught).length,
     breaks.filter(({ misfit }) => misfit).length,
   ];
-  const sharesBySignals = onProcesses.every(passed) ? "pass" : "fail";
+  const sharesBySignals = onProcesses.some(failed)
+    ? "fail"
+    : onProcesses.some(passed)
+      ? "pass"
+      : "unchecked";
   const overall = [
+    item(sharesBySignals, "Processes share an mmap region and wake by SIGUSR1"),
     item(
-      backends.includes("processes") ? sharesBySignals : "unchecked",
-      "Processes share an mmap region and wake by SIGUSR1",
+      caught > 0 ? "pass" : breaks.some(isUntried) ? "unchecked" : "fail",
+      "Failure is shown when the code is broken",
     ),
-    item(caught > 0 ? "pass" : "fail", "Failure is shown when the code is broken"),
     item(
       listings.length > 0 ? "pass" : "fail",
-      `The ${link("code", HEADINGS.source)} is handed in`,
+      listings.some(({ by }) => by)
+        ? "The code and its test program are listed below"
+        : "The code is listed below",
     ),
   ];
   const evidence = [
-    `${caught} of ${link(plural(breaks.length, "break"), HEADINGS.breaks)} caught${misfits ? ` (${misfits} not applicable)` : ""}`,
+    `${caught} of ${appendixLink(plural(breaks.length, "break"), HEADINGS.breaks)} caught${misfits ? ` (${misfits} not applicable)` : ""}`,
     modelsVerified(results.explorer.models),
   ];
   return [...problemRows, ["All", overall.join(" "), evidence.filter(Boolean).join(", ")]];
@@ -95,7 +107,7 @@ function requirementItem({ name, result, lacksModel }: Shown): string {
   if (!lacksModel || result === "fail") return item(result, text);
   return result === "pass"
     ? item(result, `${text} (by stress runs alone)`)
-    : `?\u00a0*No model: ${text}.*`;
+    : `*No model: ${text}.*`;
 }
 
 /** Each reason once. */
@@ -105,16 +117,22 @@ function explorerLimits({ explorer }: Results): string[] {
 }
 
 function item(result: Check["result"], sentence: string): string {
-  if (result === "pass") return `✓\u00a0${sentence}.`;
-  return result === "fail" ? `**✗\u00a0FAIL: ${sentence}.**` : `?\u00a0*Not shown: ${sentence}.*`;
+  if (result === "pass") return `**OK**\u00a0${sentence}.`;
+  return result === "fail" ? `**FAIL: ${sentence}.**` : `*Not shown: ${sentence}.*`;
+}
+
+/** The machine gave it no fair chance. */
+function isUntried(broken: Break): boolean {
+  return wasHindered(broken) || broken.missed?.cause === "busy";
 }
 
 function lostUpdates(breaks: readonly Break[]): string {
   const noLock = breaks.find(({ name }) => name === "no-lock");
-  const sentence = `Without it, ${noLock ? link("updates are lost", "Break: no-lock") : "updates are lost"}`;
+  const sentence = "Without it, updates are lost";
   if (noLock && isCaught(noLock)) return item("pass", sentence);
   if (noLock && isExcused(noLock))
     return item("unchecked", `${sentence} (not reproduced on 1 core)`);
+  if (noLock && isUntried(noLock)) return item("unchecked", `${sentence} (not reproduced)`);
   return item("fail", `${sentence} (${noLock?.misfit ? "not applicable" : "not reproduced"})`);
 }
 
@@ -137,23 +155,18 @@ function runsPassed(runs: readonly Run[]): string {
 function modelsVerified(models: readonly ModelResult[]): string {
   const verified = models.filter(({ verdict }) => verdict === "verified").length;
   return models.length > 0
-    ? `${verified} of ${link(plural(models.length, "model"), HEADINGS.explorer)} verified`
+    ? `${verified} of ${appendixLink(plural(models.length, "model"), HEADINGS.explorer)} verified`
     : "";
 }
 
 function conditions(results: Results): string {
-  const { quick, machine, coreCounts, unavailable, breaks } = results;
-  const runs = [...correctRuns(results), ...breaks.flatMap((broken) => broken.runs)];
+  const { quick, machine, coreCounts, unavailable } = results;
   const cores = `${listed(coreCounts.map(String), "or")} ${coreCounts.at(-1) === 1 ? "core" : "cores"}`;
   return [
     machine.hasAffinity
       ? `Each run is a child process, pinned to ${cores}, that reads its own CPU affinity back.`
       : "This system offers no CPU affinity (taskset), so each run is a child process on all cores.",
-    ...(runs.some(({ shared }) => shared)
-      ? [
-          `A run marked ${SHARED} shared the machine with others, though not its CPUs; those under Speed ran alone.`,
-        ]
-      : []),
+    "A model is a small test that an explorer runs through every possible interleaving.",
     ...(namesChecks(results)
       ? []
       : ["These results have no check of the assignment's other requirements."]),

@@ -3,13 +3,18 @@ import type { BackendName } from "../../../api.d.ts";
 import { figure } from "../../../base/text.ts";
 import type { ScenarioResult } from "../../../scenarios/result.ts";
 import type { Run } from "../../results.ts";
-import { passed } from "../../verdict.ts";
+import { failed, passed } from "../../verdict.ts";
 import { fence, table, text } from "../blocks/markdown.ts";
 
 export const BACKEND_TITLES: Record<BackendName, string> = {
   workers: "Workers",
   processes: "Processes",
 };
+
+/** The assignment asks for processes. */
+export function processesFirst(backends: readonly BackendName[]): BackendName[] {
+  return backends.toSorted((a, b) => Number(b === "processes") - Number(a === "processes"));
+}
 
 export const SHARED = "†";
 
@@ -27,9 +32,10 @@ export interface Columns {
 /** A row for each case and core count, and a column for each back end. */
 export function runsTable(
   runs: readonly Run[],
-  backends: readonly BackendName[],
+  ranOn: readonly BackendName[],
   columns: Columns,
 ): string {
+  const backends = processesFirst(ranOn);
   const cell = (run: Run | undefined): string => {
     if (!run) return "not run";
     if (!run.result) return "**harness error**";
@@ -52,11 +58,16 @@ export function runsTable(
   return table([header, ...rows], "r".repeat(leading.length));
 }
 
-/** The command and log of the first run that failed; or else of the one on most cores and processors. */
+/** The command and log of the first run that failed; or else of the hardest, on processes if it can be. */
 export function sampleLog(runs: readonly Run[]): string[] {
   const procs = (run: Run): number => run.result?.sizes.procs ?? 0;
-  const hardest = runs.toSorted((a, b) => a.cores - b.cores || procs(a) - procs(b)).at(-1);
-  const run = runs.find((candidate) => !passed(candidate)) ?? hardest;
+  const byHardness = runs.toSorted(
+    (a, b) =>
+      Number(b.backend === "processes") - Number(a.backend === "processes") ||
+      b.cores - a.cores ||
+      procs(b) - procs(a),
+  );
+  const run = byHardness.find(failed) ?? byHardness.find(passed) ?? byHardness[0];
   return run ? [transcript(run)] : [];
 }
 
