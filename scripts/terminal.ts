@@ -10,9 +10,9 @@ export function clearStep(): void {
   if (isLive(process.stderr)) process.stderr.write(`\r${fitted("")}\r`);
 }
 
-/** PASS or FAIL for standard output, in colour where that is wanted. */
-export function verdictWord(hasPassed: boolean): string {
-  const word = hasPassed ? "PASS" : "FAIL";
+/** A verdict for standard output, in colour where that is wanted. */
+export function verdictWord(verdict: string): string {
+  const [word, hasPassed] = [verdict.toUpperCase(), verdict === "pass"];
   if (!isLive(process.stdout) || process.env.NO_COLOR) return word;
   return `\x1b[1;${hasPassed ? 32 : 31}m${word}\x1b[0m`;
 }

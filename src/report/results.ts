@@ -32,12 +32,13 @@ const run = v.object({
 const brokenCode = v.object({
   name: v.string(),
   file: v.string(),
+  problem: v.optional(count),
   why: v.string(),
   expected: v.array(v.picklist(SYMPTOMS)),
   needsTwoCores: v.boolean(),
   /** Why it does not apply to this source. Then it has no diff and no runs. */
   misfit: v.optional(v.string()),
-  /** Why no run showed it, if that is no fault of the code's or of the test's. */
+  /** Why no run showed it, if that is not to be held against the code. */
   missed: v.optional(v.object({ cause: v.picklist(["busy", "narrow"]), reason: v.string() })),
   diff: v.nullable(v.string()),
   runs: v.array(run),
@@ -45,6 +46,14 @@ const brokenCode = v.object({
   controls: v.array(run),
   explored: v.nullable(modelResult),
   error,
+});
+
+const listing = v.object({
+  path: v.string(),
+  text: v.string(),
+  /** The problem under which it is printed, and who wrote it. */
+  problem: v.optional(count),
+  by: v.optional(v.picklist(["author", "semlab"])),
 });
 
 export const resultsSchema = v.object({
@@ -55,6 +64,8 @@ export const resultsSchema = v.object({
   /** The local date, and the moment the runs began. */
   date: v.string(),
   startedAt: v.string(),
+  /** Of the source that is handed in. See run/snapshot.ts. */
+  sourceHash: v.optional(v.string()),
   quick: v.boolean(),
   machine: v.object({
     cpu: v.string(),
@@ -77,10 +88,11 @@ export const resultsSchema = v.object({
   breaks: v.array(brokenCode),
   explorer: v.object({ models: v.array(modelResult), assumptions: v.array(v.string()), error }),
   timings: v.object({ rows: v.array(timing), error }),
-  listings: v.array(v.object({ path: v.string(), text: v.string() })),
+  listings: v.array(listing),
 });
 
 export type Results = v.InferOutput<typeof resultsSchema>;
 export type Run = v.InferOutput<typeof run>;
 export type Break = v.InferOutput<typeof brokenCode>;
+export type Listing = v.InferOutput<typeof listing>;
 export type Group = keyof Results["correct"];

@@ -21,7 +21,7 @@ async function simulate(count, cpus = Array.from({ length: count }, (_, n) => 2 
     coreCounts: usualCoreCounts(count),
     backends: ["workers", "processes"],
   };
-  const { jobs } = jobsFor(setting, BREAKS);
+  const { jobs } = jobsFor({ ...setting, breaks: BREAKS });
   const [spans, running] = [[], new Set()];
   let now = 0;
   const finished = runSideBySide(jobs, cpus, (job, own) => {
