@@ -24,7 +24,7 @@ await command({
       return 0;
     }
 
-    using _ = limitPrinting(() => "the launcher");
+    limitPrinting(() => "the launcher");
     await importAnswer(new Sources());
     const { ratios } = await import("../src/bench/ratios.ts");
     const { race } = await import("../src/bench/race.ts");

@@ -51,7 +51,7 @@ export async function command<const F extends Flags>(spec: Command<F>): Promise<
     note(`${spec.name}: its output was lost: ${messageOf(lost)}`);
     code = HARNESS_ERROR;
   }
-  await endOutput();
+  await endOutput([stdout, stderr]);
   process.exit(code);
 }
 

@@ -63,7 +63,7 @@ await command({
     const sizes = resolveSizes(scenario, given);
     const backend = parseBackend(flags.backend ?? "workers");
 
-    using _ = limitPrinting(() => "the launcher");
+    limitPrinting(() => "the launcher");
     const loaded = await loadAnswer(sizes, suited?.files[flags.control ? "yield" : "both"] ?? []);
     // This imports the answer, so it must come after the patches.
     const { runScenario } = await import("../src/scenarios/run.ts");

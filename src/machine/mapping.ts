@@ -1,8 +1,6 @@
 // The memory behind the mapping that processes share: making it, and giving it back.
 import type { Pointer } from "bun:ffi";
-import { openSync, unlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { checked, libc, MAP_PRIVATE_FIXED, MFD_CLOEXEC, PROT_READ_WRITE } from "./libc.ts";
 import { system } from "./systems.ts";
 
@@ -10,7 +8,9 @@ import { system } from "./systems.ts";
 export function namelessFile(): number {
   if (system().memory === "memfd")
     return checked("memfd_create", libc().memfd_create(Buffer.from("semlab\0"), MFD_CLOEXEC));
-  const path = join(tmpdir(), `semlab-${crypto.randomUUID()}`);
+  // Loaded only here, since it would slow the start of every processor.
+  const { openSync, unlinkSync } = require("node:fs");
+  const path = `${tmpdir()}/semlab-${crypto.randomUUID()}`;
   const fd = openSync(path, "wx+", 0o600);
   unlinkSync(path);
   return fd;

@@ -22,7 +22,7 @@ export interface Stream {
 }
 
 const MOST_GAPS = 64;
-const FINDINGS_SHOWN = 4;
+const FINDINGS_SHOWN = 3;
 
 /** One reader's check. The function returned gets each word as it arrives. */
 export function createChecker(

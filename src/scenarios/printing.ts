@@ -1,18 +1,18 @@
 // A `console.log` in the answer runs millions of times in a stress test. So a few lines go to standard
 // error, and the rest is dropped.
-import { writeSync } from "node:fs";
-import { format } from "node:util";
 
 const MOST_LINES = 3;
 const LONGEST_LINE = 200;
 const PRINTERS = ["log", "info", "debug", "warn", "error", "trace", "dir", "table"] as const;
 
-/** Holds for this thread until it is disposed of. Where `who` gives no name, nothing is printed. */
-export function limitPrinting(who: () => string | undefined): Disposable {
+/** Holds for this thread from now on. Where `who` gives no name, nothing is printed. */
+export function limitPrinting(who: () => string | undefined): void {
   let lines = 0;
   function print(...args: unknown[]): boolean {
     const name = lines < MOST_LINES && who();
     if (!name) return true;
+    // Loaded only now, since they would slow the start of each processor.
+    const [{ format }, { writeSync }] = [require("node:util"), require("node:fs")];
     const text = format(...args)
       .trim()
       .replace(/\s+/g, " ")
@@ -25,13 +25,6 @@ export function limitPrinting(who: () => string | undefined): Disposable {
     write: (text: unknown) => print(String(text)),
     end: (done: () => void) => done(),
   };
-  const restore = new DisposableStack();
-  const replace = (object: object, key: string, value: unknown): void => {
-    const before = Object.getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
-    Object.defineProperty(object, key, { value, configurable: true, writable: true });
-    restore.defer(() => void Object.defineProperty(object, key, before));
-  };
-  for (const name of PRINTERS) replace(console, name, print);
-  for (const name of ["stdout", "stderr"]) replace(process, name, stream);
-  return restore;
+  for (const name of PRINTERS) console[name] = print;
+  Object.assign(process, { stdout: stream, stderr: stream });
 }

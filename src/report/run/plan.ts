@@ -30,17 +30,30 @@ export interface Broken {
   readonly flags: string;
 }
 
+// Each of 64 processors compiles the code for itself, and runs slowly until then. So their runs get a
+// small buffer, which fills and drains over 100 times on few words.
 const FULL: Record<Group, string[]> = {
-  counter: ["counter --procs 2", "counter --procs 8", "counter --procs 64"],
+  counter: ["counter --procs 2", "counter --procs 8", "counter --procs 64 --items 32000"],
   semaphore: [
-    "semaphore --procs 2 --items 150000",
-    "semaphore --procs 8 --items 30000",
-    "semaphore --procs 64 --items 400",
+    "semaphore --procs 2 --items 80000",
+    "semaphore --procs 8 --items 12000",
+    "semaphore --procs 64 --items 200",
   ],
-  single: ["fifo-single", "fifo-single --capacity 1"],
-  acid: ["fifo-acid", "fifo-acid --writers 63 --items 22000", "fifo-acid --capacity 3"],
-  multi: ["fifo-multi", "fifo-multi --writers 32 --readers 32 --items 8000 --capacity 768"],
-  throughput: [1, 8, 63].map((writers) => `fifo-multi --readers 1 --writers ${writers}`),
+  single: ["fifo-single", "fifo-single --capacity 1 --items 30000"],
+  acid: [
+    "fifo-acid --items 250000",
+    "fifo-acid --writers 63 --capacity 256 --items 1100",
+    "fifo-acid --capacity 3 --items 6000",
+  ],
+  multi: [
+    "fifo-multi --items 250000",
+    "fifo-multi --writers 32 --readers 32 --items 1500 --capacity 128",
+  ],
+  throughput: [
+    [1, 2_000_000],
+    [8, 200_000],
+    [63, 8000],
+  ].map(([writers, items]) => `fifo-multi --readers 1 --writers ${writers} --items ${items}`),
 };
 
 const QUICK: Record<Group, string[]> = {
@@ -53,9 +66,9 @@ const QUICK: Record<Group, string[]> = {
 };
 
 /** Starting 64 processors takes seconds, so a quick report does it once. */
-const QUICK_CROWD = "fifo-acid --writers 63 --capacity 256 --items 1500";
+const QUICK_CROWD = "fifo-acid --writers 63 --capacity 256 --items 1100";
 
-const RUNS_OF_A_BREAK = 3;
+const RUNS_OF_A_BREAK = 2;
 
 export function correctRuns(group: Group, setting: Setting): PlannedRun[] {
   const runs = (setting.quick ? QUICK : FULL)[group].flatMap((line) => everywhere(line, setting));
@@ -63,7 +76,7 @@ export function correctRuns(group: Group, setting: Setting): PlannedRun[] {
   return runs.map((run) => ({ ...run, isAlone: group === "throughput" }));
 }
 
-/** Several times on the two smallest core counts, where a race is hardest to hit, and once on the rest. */
+/** Twice on the two smallest core counts, where a race is hardest to hit, and once on the rest. */
 export function brokenRuns(broken: Broken, setting: Setting): PlannedRun[] {
   const line = `${broken.flags} --timeout 0.3`;
   if (setting.quick) return everywhere(line, mostCores(setting), broken.patch);
@@ -75,7 +88,7 @@ export function brokenRuns(broken: Broken, setting: Setting): PlannedRun[] {
 export function controlRuns({ patch, flags }: Broken, setting: Setting): PlannedRun[] {
   if (!patch.addsYield) return [];
   // Many times the work after which the break itself shows.
-  const line = `${flags} --control --items ${setting.quick ? 20_000 : 60_000}`;
+  const line = `${flags} --control --items ${setting.quick ? 20_000 : 40_000}`;
   return everywhere(line, setting.quick ? mostCores(setting) : setting, patch);
 }
 

@@ -53,9 +53,17 @@ function breakSection(broken: Break): Block[] {
 /** For the report: why it does harm, its diff, and a log. */
 export function breakInBrief(broken: Break): Block[] {
   return account(
-    broken,
+    { ...broken, diff: broken.diff && withoutContext(broken.diff) },
     `**Broken on purpose** (${appendixLink(text(broken.name), headingOf(broken))}, in ${code(broken.file)}).`,
   );
+}
+
+/** The whole file is listed just above, so the changed lines are enough. */
+function withoutContext(diff: string): string {
+  const changed = diff.split("\n").filter((line) => !line.startsWith(" "));
+  return changed
+    .join("\n")
+    .replace(/^@@ -(\d+),.*/gm, (_, line) => `@@ near line ${Number(line) + 1} @@`);
 }
 
 function account(broken: Break, opening: string): Block[] {

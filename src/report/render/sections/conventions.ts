@@ -30,10 +30,12 @@ export function conventionsSection({ backends }: Results): Block[] {
         "`fifoInit`, `fifoWr`, `fifoRd`, `bigint`",
       ],
       ["`struct sem *s`, `s->count`", "`s = semAt(region, offset)`, `s.count[0]`"],
-      ["`my_procnum`", "`myProcnum()`, `machine.sleeperNumber()`"],
       ["`sigprocmask`, `sigsuspend`, `kill`", "`machine.mask` and `unmask`, `suspend`, `wake`"],
       ["`sched_yield`", "`machine.yieldCpu`; `linger` yields for a while, then returns false"],
-      ["`mmap`, `fork` and `wait`", "`createRegion`, `runBundled`"],
+      [
+        "`mmap`, `fork`, `my_procnum`",
+        "`createRegion`, `runBundled`, `myProcnum()` or `machine.sleeperNumber()`",
+      ],
     ]),
   ];
 }

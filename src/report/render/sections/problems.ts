@@ -39,7 +39,7 @@ const PROBLEMS: readonly Problem[] = [
   },
   {
     designs: [],
-    test: "Each word carries its writer, a sequence number and a check value. The reader reports any word that is missing, duplicated, reordered or garbled, and a watchdog reports a hang. First one writer, then many:",
+    test: "Each word carries its writer, a sequence number and a check value. The reader reports any word that is missing, duplicated, reordered or garbled, and a watchdog reports a hang. This is the test program that ran.",
     runs: ({ single, acid, throughput }) => [
       single,
       [...acid, ...throughput.filter((run) => run.result?.verdict === "fail")],
@@ -53,12 +53,15 @@ export function problemSections(results: Results): Block[] {
   return PROBLEMS.flatMap(({ designs, test, runs, breaks }, n) => {
     const broken = chooseBreak([...unshown], ...breaks);
     if (broken) unshown.delete(broken);
+    const listed = listingsOf(results, n + 1).flatMap(listing);
     return [
       `## ${PROBLEM_HEADINGS[n]}`,
       ...designs.flatMap((file) => designOf(results, `src/sync/${file}`)),
-      ...listingsOf(results, n + 1).flatMap(listing),
-      `**The test.** ${test}`,
-      ...runs(results.correct).flatMap(sampleLog),
+      // Problem 4's design is its test.
+      ...(designs.length > 0
+        ? [...listed, `**The test.** ${test}`]
+        : [test, ...listed, "**The runs.** First one writer, then many:"]),
+      ...sampleLog(...runs(results.correct)),
       ...(broken ? breakInBrief(broken) : []),
     ];
   });

@@ -58,8 +58,14 @@ export function runsTable(
   return table([header, ...rows], "r".repeat(leading.length));
 }
 
-/** The command and log of the first run that failed; or else of the hardest, on processes if it can be. */
-export function sampleLog(runs: readonly Run[]): string[] {
+/** A log of each list, in one block. */
+export function sampleLog(...lists: (readonly Run[])[]): string[] {
+  const runs = lists.flatMap((runs) => sampleOf(runs) ?? []);
+  return runs.length > 0 ? [transcript(...runs)] : [];
+}
+
+/** A run that failed, or else the hardest; on processes if it can be. */
+function sampleOf(runs: readonly Run[]): Run | undefined {
   const procs = (run: Run): number => run.result?.sizes.procs ?? 0;
   const byHardness = runs.toSorted(
     (a, b) =>
@@ -67,19 +73,19 @@ export function sampleLog(runs: readonly Run[]): string[] {
       b.cores - a.cores ||
       procs(b) - procs(a),
   );
-  const run = byHardness.find(failed) ?? byHardness.find(passed) ?? byHardness[0];
-  return run ? [transcript(run)] : [];
+  return byHardness.find(failed) ?? byHardness.find(passed) ?? byHardness[0];
 }
 
-export function transcript({ args, backend, pinnedTo, log }: Run): string {
+export function transcript(...runs: Run[]): string {
+  return fence("console", runs.map(commandAndLog).join("\n"));
+}
+
+function commandAndLog({ args, backend, pinnedTo, log }: Run): string {
   const isRange = pinnedTo?.every((cpu, n) => cpu === pinnedTo[0] + n) && pinnedTo.length > 2;
   const pin = pinnedTo
     ? `taskset -c ${isRange ? `${pinnedTo[0]}-${pinnedTo.at(-1)}` : pinnedTo} `
     : "";
-  return fence(
-    "console",
-    `$ ${pin}bun run scenario ${args.join(" ")} --backend ${backend}\n${log}`,
-  );
+  return `$ ${pin}bun run scenario ${args.join(" ")} --backend ${backend}\n${log}`;
 }
 
 export function passedIn({ seconds }: ScenarioResult): string {
