@@ -38,12 +38,14 @@ test.concurrent("a semaphore that wakes one sleeper fails the report, with a tra
   ]);
   await using explorer = new Explorer([{ ...oneLockSem, text }]);
   const model = await explorer.explore({ model: "sem-wakes-all", maxStates });
-  const { markdown } = render(resultsWith((results) => results.explorer.models.push(model)));
-  const [front] = markdown.split("\n## ");
+  const { report, appendix } = render(
+    resultsWith((results) => results.explorer.models.push(model)),
+  );
+  const [front] = report.markdown.split("\n## ");
   expect(front).toContain("Verdict: FAIL");
   expect(front).toMatch(/FAIL: One V signals every sleeper/);
   expect(front).toContain("semInc wakes 1 of 3 sleepers");
-  expect(markdown).toContain("finds P1 not woken");
+  expect(appendix.markdown).toContain("finds P1 not woken");
 });
 
 test.concurrent("waiters for batches both sleep on another semaphore, and do not wake each other for ever", async () => {

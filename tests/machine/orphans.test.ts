@@ -54,8 +54,8 @@ describe.if(hasProcesses)("no process outlives", () => {
   });
 
   test("a killed processor, which is reported as a crash", async () => {
-    const command = semlab(ENDLESS);
-    await until(() => descendantsOf(command.pid).length === 2);
+    const command = semlab("scenario fifo-single --items 1e8 --backend processes");
+    await new Promise((running) => command.stderr.once("data", running));
     const pids = descendantsOf(command.pid);
     process.kill(pids[1], "SIGKILL");
     const { stdout, exitCode } = await command;

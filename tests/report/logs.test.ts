@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { ROOT } from "../../src/base/root.ts";
 import { ask } from "../../src/report/run/child.ts";
 import { scrub, trimLog } from "../../src/report/run/logs.ts";
+import { root } from "../support/commands.ts";
 
 setDefaultTimeout(60_000);
 
@@ -27,7 +28,7 @@ test("colours and the project's path are taken out", () => {
 });
 
 test("a child without an answer is a harness error that gives its cause", async () => {
-  expect(await ask(v.object({}), ["scenario", "nonesuch"])).toMatchObject({
+  expect(await ask(v.object({}), root, ["scenario", "nonesuch"])).toMatchObject({
     value: null,
     error: expect.stringContaining("nonesuch"),
   });

@@ -10,8 +10,9 @@ import { makeFail, makeMisfit, resultsWith } from "../support/results.ts";
 setDefaultTimeout(60_000);
 
 const NASTY = "a | `b` ```\n# <script>x</script> [x](y) *c* &amp; \\ Жук 王 https://e.test";
-const sound = render(resultsWith());
-const failed = render(
+const reportOf = (results) => render(results).report;
+const { report: sound, appendix } = render(resultsWith());
+const failed = reportOf(
   resultsWith((results) => {
     makeFail(results.correct.acid[0], "corruption");
     Object.assign(results.correct.multi[0], { result: null, error: "no memory" });
@@ -24,39 +25,70 @@ const failed = render(
   }),
 );
 
-test.each([sound, failed])(
+test.each([sound, appendix, failed])(
   "the Markdown passes markdownlint, line length aside (%#)",
   ({ markdown }) => {
     expect(lint({ strings: { markdown }, config: { MD013: false } }).markdown).toEqual([]);
   },
 );
 
-test("every link leads to a heading, in both formats", () => {
+test.each(["html", "md"])("every link leads to a heading, in the %s files", (ending) => {
   // Bun's renderer is a second opinion on the anchors.
-  for (const html of [sound.html, Bun.markdown.html(sound.markdown, { headings: { ids: true } })]) {
-    const targets = [...html.matchAll(/href="([^"]*)"/g)].map(([, target]) => target);
-    const anchors = [...html.matchAll(/<h\d id="([^"]*)"/g)].map(([, id]) => `#${id}`);
-    expect(targets.length).toBeGreaterThan(15);
-    expect(targets.filter((target) => !anchors.includes(target))).toEqual([]);
-  }
+  const htmlOf = (page) =>
+    ending === "html" ? page.html : Bun.markdown.html(page.markdown, { headings: { ids: true } });
+  const pages = { [`report.${ending}`]: htmlOf(sound), [`appendix.${ending}`]: htmlOf(appendix) };
+  const all = (pattern) =>
+    Object.entries(pages).flatMap(([name, html]) =>
+      [...html.matchAll(pattern)].map(([, found]) => [name, found]),
+    );
+  const anchors = [
+    ...Object.keys(pages),
+    ...all(/<h\d id="([^"]*)"/g).map(([name, id]) => `${name}#${id}`),
+  ];
+  const targets = all(/href="([^"]*)"/g).map(([name, href]) =>
+    href.startsWith("#") ? name + href : href,
+  );
+  expect(targets.length).toBeGreaterThan(15);
+  expect(targets.filter((target) => !anchors.includes(target))).toEqual([]);
 });
 
 test("the HTML has three charts, highlighting, and nothing to run or fetch", () => {
-  expect(sound.html.match(/<svg/g)).toHaveLength(3);
+  expect(appendix.html.match(/<svg/g)).toHaveLength(3);
   expect(sound.html).toContain('class="hljs-deletion"');
-  expect(sound.html).not.toMatch(/<script|<link|<img|src=|url\(|@import|NaN/);
+  expect(sound.html + appendix.html).not.toMatch(/<script|<link|<img|src=|url\(|@import|NaN/);
+});
+
+test("each problem has its code, a passing log on processes, and a break with its failing log", () => {
+  const [, names, ...sections] = sound.markdown.split("\n## ");
+  expect(names).toContain("| In C | Here |");
+  for (const section of sections.slice(0, 4))
+    expect(section).toMatch(
+      /```typescript[\s\S]*--backend processes\n[\s\S]*\nPASS[\s\S]*```diff[\s\S]*\nFAIL: /,
+    );
+});
+
+test("nothing that released results hold is lost between the report and its appendix", () => {
+  const { listings, breaks, explorer, timings } = resultsWith();
+  const held = [
+    ...listings.map((listing) => listing.text.trimEnd()),
+    ...breaks.flatMap(({ diff, explored }) => [diff, text(explored.message)]),
+    ...[...explorer.models.map(({ model }) => model), ...timings.rows.map(({ name }) => name)].map(
+      text,
+    ),
+  ];
+  expect(held.filter((part) => !(sound.markdown + appendix.markdown).includes(part))).toEqual([]);
 });
 
 test("a failure is on the first screen of both formats", () => {
   expect(sound.markdown.slice(0, 600)).toContain("Verdict: PASS");
-  for (const front of [failed.markdown.split("\n## ")[0], failed.html.split("<nav>")[0]]) {
+  for (const front of [failed.markdown.split("\n## ")[0], failed.html.split("<main>")[0]]) {
     expect(front).toContain("Verdict: FAIL");
     expect(front).toContain("corruption (what went wrong)");
   }
 });
 
 test("a user's text stays text in both formats", () => {
-  const { markdown, html } = render(
+  const { markdown, html } = reportOf(
     resultsWith((results) => {
       Object.assign(results, { title: NASTY, author: NASTY, course: NASTY });
       for (const run of results.correct.counter) run.log = `\`\`\`\n${NASTY}`;
@@ -85,14 +117,14 @@ test("any text survives as a paragraph, a heading and a cell", () => {
 
 test("without an author the line is left out", () => {
   expect(sound.markdown).toContain("**Author:**");
-  expect(render({ ...resultsWith(), author: null }).markdown).not.toContain("**Author:**");
+  expect(reportOf({ ...resultsWith(), author: null }).markdown).not.toContain("**Author:**");
 });
 
 test("a missing back end and missing affinity are explained on the first screen", () => {
   const results = resultsWith();
   results.machine.hasAffinity = false;
   results.unavailable.push({ backend: "processes", reason: "it needs Linux" });
-  const [front] = render(results).markdown.split("\n## ");
+  const [front] = reportOf(results).markdown.split("\n## ");
   expect(front).toContain("The processes back end did not run: it needs Linux.");
   expect(front).toContain("no CPU affinity");
 });
@@ -107,28 +139,13 @@ test("a text chart is even in time, not in samples", () => {
 });
 
 test("a back end that did not run is not described", () => {
-  const { markdown } = render({ ...resultsWith(), backends: ["workers"] });
+  const { markdown } = reportOf({ ...resultsWith(), backends: ["workers"] });
   expect(sound.markdown).toContain("On **processes**");
   expect(markdown).not.toContain("On **processes**");
 });
 
-test.each([
-  [
-    "// Mine: `a`, *b* <i>\n// and more.\n//\n// Rules:\n//   1. One\n//      more.\n//   2. Two\nimport x",
-  ],
-  [
-    "\n/**\n * Mine: `a`, *b* <i>\n * and more.\n *\n * Rules:\n * - One\n *   more.\n * - Two\n */ import x",
-  ],
-])("a problem's design text is its file's opening comment, and nothing else (%#)", (text) => {
-  const { markdown } = render({ ...resultsWith(), listings: [{ path: "src/sync/sem.ts", text }] });
-  expect(markdown).toContain(
-    "semaphores\n\nMine: `a`, \\*b\\* \\<i\\> and more.\n\nRules:\n\n1. One more.\n2. Two\n\nIn the test",
-  );
-  expect(markdown).toContain("the FIFO\n\nWith several readers");
-});
-
 test("a break that does not fit is on the first screen as not applicable, never as caught", () => {
-  const { markdown } = render(resultsWith((results) => makeMisfit(results.breaks[5])));
+  const { markdown } = reportOf(resultsWith((results) => makeMisfit(results.breaks[5])));
   const [front] = markdown.split("\n## ");
   expect(front).toContain("Verdict: PASS");
   expect(front).toContain(

@@ -20,7 +20,7 @@ test.skipIf(slow)(
     expect(JSON.parse(stdout)).toMatchObject({ verdict: "pass", problems: [] });
     const report = readFileSync(join(out.path, "report.md"), "utf8");
     expect(report).toContain("This system offers no CPU affinity");
-    expect(report).toMatch(/The processes back end did not run: it needs Linux .* this is darwin/);
+    expect(report).toMatch(/The processes back end did not run: it is untested on darwin/);
     expect(report).not.toMatch(/On \*\*processes|taskset -c|\*\*Author|†/);
   },
 );

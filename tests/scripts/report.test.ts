@@ -27,6 +27,8 @@ test("--from overrides what it is given, keeps the rest, and touches only its ow
   expect(read(out, "report.html")).toContain("OS 1");
   expect(read(out, "notes.txt")).toBe("mine");
   expect(readdirSync(out.path).sort()).toEqual([
+    "appendix.html",
+    "appendix.md",
     "notes.txt",
     "report.html",
     "report.md",
