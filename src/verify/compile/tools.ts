@@ -17,6 +17,7 @@ export function compilerCommand(): string[] {
 
 /** Why `verify` cannot run on this system, or null if it can. */
 export function whyUnavailable(cc = compilerCommand()): string | null {
+  if (process.platform !== "linux") return `it needs Linux, and this is ${process.platform}`;
   const reason = BACKENDS.processes.whyUnavailable();
   if (reason) return reason;
   if (!Bun.which(cc[0]))

@@ -68,16 +68,23 @@ function paragraphsOf(lines: readonly string[]): Paragraph[] {
 
 function withoutHeader(paragraphs: readonly Paragraph[], author: string | null): Paragraph[] {
   // A sentence has a few words in lower case. A name, a course or a file's name has not.
-  const isHeading = (line: string): boolean =>
+  const isHeading = (line: string, next = ""): boolean =>
     LABEL.test(line.trim()) ||
     Boolean(author && line.includes(author)) ||
     NOTICE.test(line) ||
-    (!line.endsWith(":") && (line.match(/(?<=^|\s)[\p{Ll}`][^\s]*|\p{Lo}{2}/gu) ?? []).length < 3);
+    (!line.endsWith(":") &&
+      !/^\p{Ll}+ /u.test(next) &&
+      (line.match(/(?<=^|\s)[\p{Ll}`][^\s]*|\p{Lo}{2}/gu) ?? []).length < 3);
   const kept: Paragraph[] = [];
   for (const { isCode, lines } of paragraphs) {
     // A short notice may stand right above the design. A paragraph that goes on in that vein is a licence.
     if (!isCode && lines.some((line) => LICENCE_TEXT.test(line))) continue;
-    const start = kept.length > 0 ? 0 : isCode ? -1 : lines.findIndex((line) => !isHeading(line));
+    const start =
+      kept.length > 0
+        ? 0
+        : isCode
+          ? -1
+          : lines.findIndex((line, n) => !isHeading(line, lines[n + 1]));
     const rest = lines
       .slice(start)
       .filter((line) => isCode || !/^\s*@\w+|^(author|name|date|course):/i.test(line));
