@@ -7,6 +7,9 @@ import { columns, listed, placeOf, plural } from "../src/base/text.ts";
 import { UsageError } from "../src/base/usage-error.ts";
 import { REQUIREMENTS } from "../src/explore/rules/requirements.ts";
 import { traceTable } from "../src/explore/trace/table.ts";
+import { checkWritable, writeTogether } from "../src/report/output.ts";
+import { printable } from "../src/report/render/blocks/markdown.ts";
+import { whyUnavailable } from "../src/verify/compile/tools.ts";
 import {
   byProblem,
   countsByKind,
@@ -17,10 +20,7 @@ import {
   PROBLEMS,
   provenance,
   tally,
-} from "../src/report/class.ts";
-import { checkWritable, writeTogether } from "../src/report/output.ts";
-import { printable } from "../src/report/render/blocks/markdown.ts";
-import { whyUnavailable } from "../src/verify/compile/tools.ts";
+} from "../src/verify/pages/class.ts";
 import type { Finding, Solution } from "../src/verify/result.ts";
 import { rawPath } from "../src/verify/source/entries.ts";
 import { isStray } from "../src/verify/source/hand-in.ts";
@@ -90,7 +90,7 @@ await command({
       print(printable(paths.length === 1 ? describe(solutions[0]) : describeClass(solutions)));
     // With nothing finished, an earlier report is worth more than an empty one.
     if (out && solutions.length > 0) {
-      const { renderSolutions } = await import("../src/report/render/verify.ts");
+      const { renderSolutions } = await import("../src/verify/pages/render.ts");
       const { markdown, html } = renderSolutions(solutions, compiler, notes);
       writeTogether(out, {
         [FILES[0]]: markdown,

@@ -6,10 +6,10 @@ import { dirname, join, relative } from "node:path";
 import { root } from "./support/commands.ts";
 
 const ORDER = {
-  "": "api.d.ts base machine sync answer library index.ts faults explore scenarios bench verify report",
+  "": "api.d.ts base machine sync answer library index.ts faults explore scenarios bench report verify",
   explore: "rules sim models search trace typescript .",
-  verify: "result.ts source compile runtime set-up explore acid .",
-  report: "output.ts results.ts verdict.ts requirements.ts class.ts run render .",
+  verify: "result.ts source compile runtime set-up programs.ts explore acid pages .",
+  report: "output.ts results.ts verdict.ts requirements.ts run render .",
   "report/render": "blocks sections .",
 };
 

@@ -7,8 +7,8 @@ import { RUNS } from "./acid/runs.ts";
 import type { Runtime } from "./compile/link.ts";
 import type { Tools } from "./compile/tools.ts";
 import { exploreModels, type ModelsThread } from "./explore/models.ts";
+import { prepare } from "./programs.ts";
 import { Inconclusive, type Solution } from "./result.ts";
-import { prepare } from "./set-up/prepare.ts";
 import { readHandIn } from "./source/hand-in.ts";
 import { type Examination, weigh } from "./weigh.ts";
 

@@ -5,6 +5,7 @@ import { type Check, REQUIREMENTS, type RequirementName } from "../explore/rules
 import { CAUSE_NOT_KNOWN } from "../explore/trace/diagnosis.ts";
 import { N_PROC } from "../machine/machine.ts";
 import type { CProgram } from "./compile/program.ts";
+import type { Prepared } from "./programs.ts";
 import {
   type Finding,
   findingAt,
@@ -13,7 +14,6 @@ import {
   type Solution,
   TRY_ADAPTER,
 } from "./result.ts";
-import type { Prepared } from "./set-up/prepare.ts";
 import { LAYER_NAMES, LAYERS, type LayerName } from "./source/names.ts";
 
 export interface Examination {

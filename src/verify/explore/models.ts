@@ -1,8 +1,8 @@
 // Puts a solution through the models, in the explorer's thread.
 import { type AskOptions, ExplorerThread } from "../../explore/thread.ts";
 import type { Facts } from "../compile/program.ts";
+import type { Prepared } from "../programs.ts";
 import type { Observation } from "../result.ts";
-import type { Prepared } from "../set-up/prepare.ts";
 import type { SetUp } from "../set-up/set-up.ts";
 import type { LayerName } from "../source/names.ts";
 

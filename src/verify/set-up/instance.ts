@@ -8,8 +8,8 @@ import type { LayerName } from "../source/names.ts";
 import { obstacleTo, structOf } from "./conventions.ts";
 import { follow, MemoryMap } from "./memory-map.ts";
 import { valueFor } from "./patterns.ts";
+import { runMain } from "./run-main.ts";
 import type { RootedCell, SetUp, Template } from "./set-up.ts";
-import { runMain } from "./watch.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
 const EXTRA_BYTES = 2 ** 16;

@@ -5,8 +5,8 @@ import { CONSTANTS } from "../runtime/protocol.ts";
 import { LAYER_NAMES, operationsOf } from "../source/names.ts";
 import { takesValue } from "./conventions.ts";
 import { constant, NUMBER, PID, patternOf, type Sample } from "./patterns.ts";
+import type { MainProcess } from "./run-main.ts";
 import type { Doubt, Role } from "./set-up.ts";
-import type { MainProcess } from "./watch.ts";
 
 /** For each process whose first operation has one: the first further argument that is no pid. */
 export function numberArguments(program: CProgram, processes: readonly MainProcess[]): Sample[] {

@@ -6,7 +6,7 @@ import type { CProgram } from "../compile/program.ts";
 import type { LayerName } from "../source/names.ts";
 import type { Route } from "./memory-map.ts";
 import type { Pattern } from "./patterns.ts";
-import type { MainRun } from "./watch.ts";
+import type { MainRun } from "./run-main.ts";
 
 export interface Cell {
   readonly route: Route;

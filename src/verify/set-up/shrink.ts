@@ -5,8 +5,8 @@ import type { Constant } from "../compile/constants.ts";
 import type { CType } from "../compile/debug-info.ts";
 
 import { structOf } from "./conventions.ts";
-import { capacityOf, goesRound } from "./measure.ts";
 import type { Ready } from "./set-up.ts";
+import { capacityOf, goesRound } from "./solo-runs.ts";
 
 const SLOTS = 2;
 const MOST_TRIALS = 4;

@@ -1,25 +1,25 @@
 // From a hand-in to programs that are ready to be explored and stressed.
 import { join } from "node:path";
-import { listed } from "../../base/text.ts";
-import { build } from "../compile/build.ts";
-import { takesStructByValue } from "../compile/by-value.ts";
-import { addProviders, type Choice, mainsFor } from "../compile/choose.ts";
-import { type Constant, constantsOf, flagsWith, sourcesWith } from "../compile/constants.ts";
-import { link, type Runtime } from "../compile/link.ts";
-import { type CProgram, reach } from "../compile/program.ts";
-import type { Tools } from "../compile/tools.ts";
-import { hasMain, type Unit, Workshop } from "../compile/units.ts";
-import type { Inconclusive } from "../result.ts";
-import { ARCHIVE } from "../source/entries.ts";
-import type { HandIn, Sources } from "../source/hand-in.ts";
-import { LAYER_NAMES, type LayerName } from "../source/names.ts";
-import { distance, withoutSpares } from "../source/paths.ts";
-import { obstacleTo } from "./conventions.ts";
-import { capacityOf, measureRoom } from "./measure.ts";
-import { type Main, planSetUp } from "./plan.ts";
-import type { Ready } from "./set-up.ts";
-import { type Shrunk, shrink } from "./shrink.ts";
-import { findMainRun } from "./watch.ts";
+import { listed } from "../base/text.ts";
+import { build } from "./compile/build.ts";
+import { takesStructByValue } from "./compile/by-value.ts";
+import { addProviders, type Choice, mainsFor } from "./compile/choose.ts";
+import { type Constant, constantsOf, flagsWith, sourcesWith } from "./compile/constants.ts";
+import { link, type Runtime } from "./compile/link.ts";
+import { type CProgram, reach } from "./compile/program.ts";
+import type { Tools } from "./compile/tools.ts";
+import { hasMain, type Unit, Workshop } from "./compile/units.ts";
+import type { Inconclusive } from "./result.ts";
+import { obstacleTo } from "./set-up/conventions.ts";
+import { type Main, planSetUp } from "./set-up/origins.ts";
+import { findMainRun } from "./set-up/run-main.ts";
+import type { Ready } from "./set-up/set-up.ts";
+import { type Shrunk, shrink } from "./set-up/shrink.ts";
+import { capacityOf, measureRoom } from "./set-up/solo-runs.ts";
+import { ARCHIVE } from "./source/entries.ts";
+import type { HandIn, Sources } from "./source/hand-in.ts";
+import { LAYER_NAMES, type LayerName } from "./source/names.ts";
+import { distance, withoutSpares } from "./source/paths.ts";
 
 const MAINS_TRIED = 4;
 

@@ -7,12 +7,10 @@ import { offsetsOf } from "../runtime/protocol.ts";
 import { Session } from "../runtime/session.ts";
 import { LAYER_NAMES, type LayerName } from "../source/names.ts";
 import { structOf } from "./conventions.ts";
-import { Extender } from "./extend.ts";
 import { isShared } from "./memory-map.ts";
+import { Extender } from "./more-processors.ts";
 import { numberArguments, rolesOf } from "./parameters.ts";
 import { childrenAmong, NUMBER } from "./patterns.ts";
-import type { RootedCell, SetUp } from "./set-up.ts";
-import { Survey, type WrittenCell } from "./survey.ts";
 import {
   type MainProcess,
   type MainRun,
@@ -21,7 +19,9 @@ import {
   runMain,
   sightingsOf,
   variablesOf,
-} from "./watch.ts";
+} from "./run-main.ts";
+import type { RootedCell, SetUp } from "./set-up.ts";
+import { Survey, type WrittenCell } from "./written-cells.ts";
 
 const PROCESS = offsetsOf("process");
 

@@ -13,7 +13,7 @@ import {
   MemoryMap,
   type Route,
 } from "./memory-map.ts";
-import type { MainProcess } from "./watch.ts";
+import type { MainProcess } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES } = CONSTANTS;
 const MOST_BYTES = 2 ** 18;

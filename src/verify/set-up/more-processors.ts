@@ -14,7 +14,7 @@ import {
   type Sample,
 } from "./patterns.ts";
 import type { Doubt, RootedCell } from "./set-up.ts";
-import type { Survey, WrittenCell } from "./survey.ts";
+import type { Survey, WrittenCell } from "./written-cells.ts";
 
 /** Fewer processors than this leave out small models, so a setting must then be exactly their count. */
 const FEWEST_USEFUL = 4;

@@ -4,11 +4,10 @@ import { N_PROC } from "../../machine/machine.ts";
 import type { CProgram } from "../compile/program.ts";
 import { LAYER_NAMES } from "../source/names.ts";
 import { structOf } from "./conventions.ts";
-import { learnFromMain, myProcnumAmong } from "./learn.ts";
+import { learnFromMain, myProcnumAmong } from "./from-main.ts";
 import { rolesOf } from "./parameters.ts";
-
+import { type MainRun, variablesOf } from "./run-main.ts";
 import type { Doubt, RootedCell, SetUp } from "./set-up.ts";
-import { type MainRun, variablesOf } from "./watch.ts";
 
 /** A file with a main, and how to run that or why it cannot be run. */
 export type Main = { readonly path: string } & (

@@ -1,7 +1,17 @@
 // The report of `verify`, from the same blocks as the main one.
 import { listed, placeOf } from "../../base/text.ts";
 import { REQUIREMENTS } from "../../explore/rules/requirements.ts";
-import type { Finding, Solution } from "../../verify/result.ts";
+import {
+  anchorsOf,
+  type Block,
+  fence,
+  list,
+  table,
+  text,
+} from "../../report/render/blocks/markdown.ts";
+import { renderPage } from "../../report/render/blocks/page.ts";
+import { traceBlock } from "../../report/render/blocks/trace.ts";
+import type { Finding, Solution } from "../result.ts";
 import {
   byProblem,
   countsByKind,
@@ -11,10 +21,7 @@ import {
   PROBLEMS,
   provenance,
   tally,
-} from "../class.ts";
-import { anchorsOf, type Block, fence, list, table, text } from "./blocks/markdown.ts";
-import { renderPage } from "./blocks/page.ts";
-import { traceBlock } from "./blocks/trace.ts";
+} from "./class.ts";
 
 const TITLE = "Verification of C solutions";
 

@@ -4,8 +4,8 @@ import { stringify } from "csv-stringify/sync";
 import { listed, placeOf, plural } from "../base/text.ts";
 import { namesIn } from "../base/usage-error.ts";
 import { type Check, REQUIREMENTS } from "../explore/rules/requirements.ts";
-import { briefOf, type Finding, type Solution } from "../verify/result.ts";
-import { sharedFolders } from "../verify/source/paths.ts";
+import { briefOf, type Finding, type Solution } from "../result.ts";
+import { sharedFolders } from "../source/paths.ts";
 
 export const PROBLEMS = ["1 Lock", "2 Semaphore", "3 FIFO", "4 Acid test"];
 
