@@ -152,7 +152,7 @@ function describe(solution: Solution): string {
     ...found.map((one) => `  found: ${one}`),
     ...assumed.map((one) => `  assumed: ${one}`),
     ...leftOut.map((one) => `  left out: ${one}`),
-    ...(control ? [`  control: with test-and-set split in two, model ${control} fails`] : []),
+    ...(control ? [`  cross-check: with test-and-set split in two, model ${control} fails`] : []),
     ...(verdict === "pass" ? ["", ...columns(rests)] : []),
     ...(isChecked ? ["", ...columns(results)] : []),
     ...departures

@@ -33,6 +33,8 @@ export interface Prepared {
   /** Other functions of the library's that are built on the lock. */
   readonly uncovered: readonly string[];
   readonly assumed: readonly string[];
+  /** Why its flags are only a guess. */
+  readonly guesses: readonly string[];
   readonly measured: Measurements;
 }
 
@@ -52,7 +54,7 @@ export async function prepare(
   folder: string,
 ): Promise<Prepared> {
   const workshop = new Workshop(tools, handIn.sources, join(folder, "full"));
-  const { all, choice, assumed } = await build(workshop, handIn);
+  const { all, choice, assumed, guesses } = await build(workshop, handIn);
   const linked = await linkWithMain(workshop, await runtime, choice, all, handIn);
   const { units, main } = linked;
   const byValue = tools.isClang
@@ -106,10 +108,15 @@ export async function prepare(
     small,
     layers,
     obstacles: [...choice.obstacles, ...obstacles],
-    uncovered: uncoveredFunctions(all, program),
+    guesses,
+    uncovered: [
+      ...uncoveredFunctions(all, program),
+      ...(planned.main || program.function("semlab_setup") ? [] : ["main"]),
+    ],
     measured: { room, capacity, sleeps, constants },
     assumed: [
       ...assumed,
+      ...guesses.map((why) => `the usual flags will do, since ${why}`),
       ...program.facts.suppliedTas.map(
         (name) => `${name} is an atomic test-and-set; its assembly is not run`,
       ),

@@ -46,14 +46,28 @@ export function weigh(
         one.kind === kind && "finding" in one ? withExcerpt(one.finding, program) : [],
       ),
     );
-  const [failures, departures] = [findingsOf("failed"), findingsOf("departs")];
+  const [failures, departures] = [
+    findingsOf("failed"),
+    findingsOf("departs").map((one) => unlessHeading(one, program)),
+  ];
   // Beside a bug whose cause is known, one whose cause is not is most likely the same.
   const explained = failures.filter(({ kind }) => kind !== "unknown");
-  const bugs = explained.length > 0 ? explained : failures;
+  const { mistakes = [], suspected = [], unseen = [] } = prepared?.full.setUp ?? {};
+  const ofMain = [...mistakes, ...(failures.length > 0 ? suspected : [])].map((one) =>
+    withExcerpt(one, program),
+  );
+  const bugs = [...ofMain, ...(explained.length > 0 ? explained : failures)];
   // An obstacle, such as an empty file, comes first: it is often why a model has no verdict.
   const unsettled = distinct([
     ...obstacles.map(({ finding }) => finding),
     ...findingsOf("undecided"),
+    ...unseen.map((why) =>
+      findingAt(
+        undefined,
+        "set-up",
+        `The harness supplied a set-up of its own, since ${why}. ${TRY_ADAPTER}`,
+      ),
+    ),
   ]);
   if (control === null && bugs.length + unsettled.length === 0) {
     const message =
@@ -72,15 +86,26 @@ export function weigh(
     ),
   );
   const faults = [...bugs, ...(isStrict ? [...departures, ...missing] : [])];
-  let verdict: Solution["verdict"] = unsettled.length > 0 ? "inconclusive" : "pass";
-  if (faults.length > 0) verdict = "fail"; // a bug that has been found stands, whatever else could not be checked
+  // A bug that has been found stands, whatever else could not be checked; but not on flags that we guessed.
+  const [guess] =
+    faults.length > missing.length * Number(isStrict) ? (prepared?.guesses ?? []) : [];
+  if (guess) {
+    const message = `${faults[0].message} But that may come of the wrong flags: ${guess}. Mend that, or set CFLAGS.`;
+    unsettled.unshift({ ...faults[0], kind: "toolchain", rule: undefined, message });
+  }
+  const verdict =
+    faults.length > 0 && !guess ? "fail" : unsettled.length > 0 ? "inconclusive" : "pass";
 
   return {
     path,
     verdict,
     covers: prepared?.layers.map((layer) => LAYERS[layer].title) ?? [],
     uncovered: prepared?.uncovered ?? [],
-    checks: checksOf(observations, prepared, lacking),
+    checks: checksOf(
+      guess ? observations.filter(({ kind }) => kind !== "failed") : observations,
+      prepared,
+      lacking,
+    ),
     findings: verdict === "fail" ? faults : unsettled,
     departures,
     found: program ? partsOf(program) : [],
@@ -214,6 +239,16 @@ const ALSO_SHOWN_BY: Partial<
   "64-processors": (other, prepared) =>
     other === "acid-many-writers" && (prepared?.full.setUp.processors ?? 0) >= N_PROC - 1,
 };
+
+/** A function's first line only says which function it is, and is no line to change. */
+function unlessHeading(finding: Finding, program: CProgram | undefined): Finding {
+  const homes = program?.facts.functions.map(({ name }) => program.home(name));
+  const isHeading = homes?.some(
+    (home) =>
+      home?.file === finding.file && home.line === finding.line && !home.source?.includes(";"),
+  );
+  return isHeading ? { ...finding, file: null, line: null, excerpt: undefined } : finding;
+}
 
 function withExcerpt(finding: Finding, program: CProgram | undefined): Finding {
   const { file, line } = finding;

@@ -131,6 +131,17 @@ export const SEMAPHORE_MODELS: Record<string, Model> = {
       };
     },
   },
+  "sem-in-turn": {
+    summary: "1 processor waits on one semaphore, then on another, then on the first again",
+    uses: [...PV, "two semaphores"],
+    checks: "no-lost-wakeup",
+    build(structs) {
+      const [a, b] = [structs.sem("a", 0), structs.sem("b", 0)];
+      return {
+        processors: [[a, b, a].map((s) => call(s.wait)), [a, b, a].map((s) => call(s.inc))],
+      };
+    },
+  },
   "sem-high": {
     summary: "processors 31, 32 and 63 share 1 permit",
     uses: [...PV, "high numbers"],

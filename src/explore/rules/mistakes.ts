@@ -114,6 +114,19 @@ export const MISTAKES = {
     brief: "an empty slot is read",
     rule: "A reader takes the oldest word, and must block until that word has been stored.",
   },
+  // The test program's set-up
+  "small-mapping": {
+    brief: "the mapping is too small",
+    rule: "Map at least the size of the struct, and not that of a pointer to it.",
+  },
+  "same-number": {
+    brief: "processes share a number",
+    rule: "Give each process a my_procnum of its own, before its first operation.",
+  },
+  "not-initialised": {
+    brief: "never initialised",
+    rule: "Call the init function once, before any process uses the struct.",
+  },
   // Exports and layout
   "does-not-load": { brief: "does not load", rule: undefined },
   "export-missing": {

@@ -2,6 +2,7 @@
 // code and anyone's C get the same sentences.
 import { MISTAKES, type MistakeKind } from "../rules/mistakes.ts";
 import type { Breach } from "../sim/rerun.ts";
+import { PENDING } from "../sim/step.ts";
 import type { Site } from "../sim/subject.ts";
 import type { World } from "../sim/world.ts";
 import * as hangs from "./hangs.ts";
@@ -54,7 +55,12 @@ function* causesOfFailure(run: RunFacts, { kind, site }: Breach): Generator<Caus
     yield { kind: kind as MistakeKind, sentence: "", site: blamed };
   }
   if (!last) return;
-  for (const steps of run.calls) yield hangs.notShared(run, steps[steps.length - 1].from);
+  // A private lock is changed only while it is held, so the middle of each call is asked too.
+  for (const { from } of [
+    ...run.calls.map((steps) => steps[steps.length - 1]),
+    ...run.events.slice(-50),
+  ])
+    yield hangs.notShared(run, from);
   if (kind === "try-result") yield results.tryIsWrong(run);
   yield results.sleepTakenForError(run);
   yield results.noSecondLook(run);
@@ -98,11 +104,21 @@ function* causesOfHang(run: RunFacts): Generator<Cause | undefined> {
   for (const place of [...sleepers, ...loopers]) yield hangs.nothingPosted(run, place);
 }
 
-/** Where the last call that should have woken everyone signals, or else where it is defined. */
+/** The line to change if a call that should wake everyone does not. */
 function wakingSite(run: RunFacts): Site | undefined {
   const signal = run.events.findLast((event) => run.targetOf(event) !== undefined);
-  const last = run.events.findLast(({ from }) => run.operationAt(from));
-  return signal ? run.siteOf(signal) : last && run.homeOf(last);
+  const operation = signal && run.operationAt(signal.from);
+  if (!signal || (operation !== "write" && operation !== "read"))
+    return signal && run.siteOf(signal);
+  // The layer below the FIFO has passed this test, so the line is the FIFO's own.
+  const sleepOf = (procnum: number | undefined): Site | undefined =>
+    run.framesOf(run.world.place(run.played.state, procnum ?? 0))[0];
+  const left = run.events.find(({ step, old }) => step.kind === "look" && !(Number(old) & PENDING));
+  const elsewhere = left && sleepOf(run.world.ownerOf(left.step.cell));
+  // If the one that is left sleeps at another line than the woken one, that sleep is the mistake.
+  return Bun.deepEquals(elsewhere, sleepOf(run.targetOf(signal)))
+    ? run.framesOf(signal.from)[0]
+    : elsewhere;
 }
 
 function maskingSite(run: RunFacts): Site | undefined {
@@ -113,5 +129,5 @@ function maskingSite(run: RunFacts): Site | undefined {
       ? run.siteOf(event)
       : world.ask(event.from, () => world.structs.maskSite?.()),
   );
-  return sites.findLast(Boolean) ?? (steps[0] && run.homeOf(steps[0]));
+  return sites.findLast(Boolean);
 }

@@ -145,7 +145,7 @@ async function supervise(
 ): Promise<{ stall: Stall | null; swings: number }> {
   const watchdog = new Watchdog({ board, status, timeout: HANG_SECONDS, doubtsSpins: true });
   const { seconds, share } = isQuick ? QUICK : FULL;
-  const least = share * leastWork(run, capacity);
+  const least = leastWork(run, share, capacity);
   let [swings, before, stillMs] = [0, -1, 0];
   await Bun.sleep(0); // the other runs are launched first
   cells[CELLS.go] = 1;

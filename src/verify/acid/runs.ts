@@ -71,9 +71,13 @@ export function doneBy({ readers }: AcidRun, status: readonly Int32Array[]): num
   return progressOf(readers > 0 ? status.slice(0, readers) : status);
 }
 
-/** A FIFO must go round its buffer four times. */
-export function leastWork({ layer }: AcidRun, capacity = 0): number {
-  return Math.min(Math.max(LEAST_WORK[layer], layer === "fifo" ? 4 * capacity : 0), MOST_WORDS / 2);
+/** A FIFO must go round its buffer four times. With one writer, a 16-bit index must overflow too. */
+export function leastWork({ layer, procs }: AcidRun, share: number, capacity = 0): number {
+  const least = share * Math.max(LEAST_WORK[layer], layer === "fifo" ? 4 * capacity : 0);
+  return Math.min(
+    Math.max(least, layer === "fifo" && procs === 2 ? 2 ** 16 + capacity : 0),
+    MOST_WORDS / 2,
+  );
 }
 
 export function progressOf(rows: readonly Int32Array[]): number {

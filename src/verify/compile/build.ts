@@ -1,94 +1,146 @@
 // Compiles a hand-in as its author would have, and finds the solution in it.
-import { Inconclusive, TRY_ADAPTER } from "../result.ts";
-import { type BuildFlags, flagsIn } from "../source/flags.ts";
+import { join } from "node:path";
+import { ADAPTER, Inconclusive, TRY_ADAPTER } from "../result.ts";
+import { commandsOf } from "../source/commands.ts";
 import type { HandIn } from "../source/hand-in.ts";
-import { withoutSpares } from "../source/paths.ts";
+import { layerOf } from "../source/names.ts";
+import { isPlainlySpare, withoutSpares } from "../source/paths.ts";
+import { askBuildTools, isBelow, type Target } from "./build-tool.ts";
 import { type Choice, choose } from "./choose.ts";
 import { fingerprint } from "./object.ts";
-import { C23_HEADER, hasMain, type Unit, type Workshop } from "./units.ts";
+import { C23_HEADER, type Unit, type Workshop } from "./units.ts";
 
 export interface Built {
   readonly all: readonly Unit[];
   readonly choice: Choice;
-  /** How it was built, in sentences. */
+  /** How it was built, in sentences, and why any of its flags are only a guess. */
   readonly assumed: readonly string[];
+  readonly guesses: readonly string[];
 }
 
 export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> {
-  const waysFor = flagsIn(handIn.buildFiles);
-  const pathsOf = (ending: RegExp): string[] =>
-    [...handIn.sources.keys()].filter((path) => ending.test(path));
-  let flagsFor = (path: string): readonly string[] => waysFor(path)[0].words;
-  const compileAll = (paths: readonly string[]): Promise<Unit[]> =>
-    Promise.all(paths.map((path) => workshop.compile(path, flagsFor(path))));
+  const { CFLAGS } = process.env;
+  const { targets, failures } = await askBuildTools(
+    workshop.tools,
+    handIn,
+    join(workshop.folder, "build"),
+  );
+  const best = await chooseTargets(workshop, targets);
+  const targetOf = (path: string): Target | undefined =>
+    [...best, ...targets].find(({ files }) => files.has(path));
+  // A file that no program has gets the flags of one that it lies beside.
+  const nearby = (path: string): Target | undefined =>
+    targetOf(path) ?? best.find(({ from }) => isBelow(from, path));
+  function flagsOf(path: string, target = nearby(path)): readonly string[] {
+    if (CFLAGS !== undefined) return commandsOf(CFLAGS).flat();
+    return target?.files.get(path) ?? target?.files.values().next().value ?? [];
+  }
+  let flagsFor = (path: string): readonly string[] => flagsOf(path);
+  const compileAll = (ending: RegExp): Promise<Unit[]> =>
+    Promise.all(
+      [...handIn.sources.keys()]
+        .filter((path) => ending.test(path))
+        .map((path) => workshop.compile(path, flagsFor(path))),
+    );
 
-  let all = await compileAll(pathsOf(/c$/i));
+  let all = await compileAll(/c$/i);
   const assumed: string[] = [];
   // With a strict -std, glibc hides what a Mac still declares. Then the author cannot have used glibc.
+  const lenient = (path: string): string[] => flagsOf(path).filter((flag) => !isStandard(flag));
   const strict = withoutSpares(all).filter(({ error, flags }) => error && flags.some(isStandard));
   const relaxed = await Promise.all(
-    strict.map(({ path, flags }) =>
-      workshop.compile(
-        path,
-        flags.filter((flag) => !isStandard(flag)),
-      ),
-    ),
+    strict.map(({ path }) => workshop.compile(path, lenient(path))),
   );
   const mended = relaxed.find(({ error }) => !error);
   if (mended) {
     assumed.push(
       `${flagsFor(mended.path).findLast(isStandard)} can be left out, since ${mended.path} does not compile with it here`,
     );
-    flagsFor = (path) => waysFor(path)[0].words.filter((flag) => !isStandard(flag));
-    all = await compileAll(pathsOf(/c$/i));
+    flagsFor = lenient;
+    all = await compileAll(/c$/i);
   }
 
-  let choice = choose(all, handIn);
+  const chooseAmong = (units: readonly Unit[]): Choice => choose(units, handIn, best);
+  let choice = chooseAmong(all);
   if (Object.keys(choice.layers).length === 0 && choice.obstacles[0]?.kind !== "does-not-compile") {
     // All the code may be in headers that no file which compiles includes.
-    const headers = (await compileAll(pathsOf(/h$/i))).filter(({ error }) => !error);
-    all = [...all, ...headers];
-    choice = choose(all, handIn);
+    all = [...all, ...(await compileAll(/h$/i)).filter(({ error }) => !error)];
+    choice = chooseAmong(all);
   }
   if (Object.keys(choice.layers).length === 0) {
     const message = `No file defines spin_lock, sem_wait, cv_wait or fifo_wr, or a function named like them. ${TRY_ADAPTER}`;
     throw choice.obstacles[0] ?? new Inconclusive("no-solution", message);
   }
 
+  const guesses = new Set<string>();
   for (const unit of choice.units) {
-    const [{ from }, ...others] = waysFor(unit.path);
-    const words = flagsFor(unit.path).join(" ");
-    if (words) assumed.push(`it is built with ${words}, as ${from} says`);
-    if (unit.flags.includes(C23_HEADER)) assumed.push(`${unit.path} is C23`);
-    for (const other of others)
-      await refuseIfDifferent(workshop, unit, waysFor(unit.path)[0], other, handIn);
+    const { path } = unit;
+    const words = flagsFor(path)
+      .filter((flag) => !flag.startsWith("-I"))
+      .join(" ");
+    if (words)
+      assumed.push(
+        `it is built with ${words}, as ${CFLAGS === undefined ? nearby(path)?.from : "CFLAGS"} says`,
+      );
+    if (unit.flags.includes(C23_HEADER)) assumed.push(`${path} is C23`);
+    if (CFLAGS !== undefined || path.endsWith(ADAPTER)) continue;
+    const [failed] = [...failures].filter(
+      ([from]) => isBelow(from, path) || handIn.buildFiles.size === 1,
+    );
+    if (failed && !targetOf(path))
+      guesses.add(`${failed[0]} could not be asked for the flags (${failed[1]})`);
+    else if (words && !targetOf(path)) guesses.add(`${nearby(path)?.from} does not build ${path}`);
+    for (const other of best.filter(({ files }) => files.has(path)).slice(1))
+      await refuseIfDifferent(workshop, unit.path, [targetOf(path) as Target, other], handIn);
   }
-  return { all, choice, assumed: [...new Set(assumed)] };
+  return { all, choice, assumed: [...new Set(assumed)], guesses: [...guesses] };
 }
 
 function isStandard(flag: string): boolean {
   return /^-(std=|ansi$)/.test(flag);
 }
 
+/** The programs that have the most operations, less those that are plainly the deliberate break. */
+async function chooseTargets(workshop: Workshop, targets: readonly Target[]): Promise<Target[]> {
+  const candidates = withoutSpares(targets);
+  const scores = await Promise.all(
+    candidates.map(async ({ files, isDefault }) => {
+      const units = await Promise.all(
+        [...files].map(([path, flags]) => workshop.compile(path, flags)),
+      );
+      const operations = new Set(units.flatMap(({ functions }) => [...functions].filter(layerOf)));
+      // Of equally full programs, a file or a definition may say which is the break.
+      const marks = [...files]
+        .flat(2)
+        .filter((word) => !word.endsWith("=0"))
+        .map((word) => word.replace(/^-D/, ""));
+      return (
+        1000 * operations.size - 2 * new Set(marks.filter(isPlainlySpare)).size + Number(isDefault)
+      );
+    }),
+  );
+  return candidates.filter((_, n) => scores[n] === Math.max(...scores));
+}
+
 /** A build file may make several programs from one file. If its code differs, so may the verdict. */
 async function refuseIfDifferent(
   workshop: Workshop,
-  unit: Unit,
-  way: BuildFlags,
-  other: BuildFlags,
+  file: string,
+  targets: readonly Target[],
   { path }: HandIn,
 ): Promise<void> {
-  const twin = await workshop.compile(unit.path, other.words);
-  const names = [...unit.functions].filter((name) => !hasMain(unit) || name !== unit.main);
-  const printOf = (one: Unit): string =>
-    `${names.map((name) => fingerprint(one, name, () => false))}`;
-  if (twin.error || printOf(twin) === printOf(unit)) return;
-  const commands = [way, other].map(
-    ({ words }) =>
+  const flags = targets.map(({ files }) => files.get(file) ?? []);
+  const [one, twin] = await Promise.all(flags.map((words) => workshop.compile(file, words)));
+  const names = [...one.functions].filter((name) => name !== one.main);
+  const printOf = (unit: Unit): string =>
+    `${names.map((name) => fingerprint(unit, name, () => false))}`;
+  if (one.error || twin.error || printOf(twin) === printOf(one)) return;
+  const commands = flags.map(
+    (words) =>
       `CFLAGS=${Bun.$.escape(words.join(" ")) || "''"} bun run verify ${Bun.$.escape(path)}`,
   );
   throw new Inconclusive(
     "versions",
-    `${way.from} builds ${unit.path} in different ways, for ${way.program} and for ${other.program}. Check each by itself: ${commands.join("; ")}`,
+    `${targets[0].from} builds ${file} in different ways, for ${targets[0].path} and for ${targets[1].path}. Check each by itself: ${commands.join("; ")}`,
   );
 }

@@ -12,6 +12,7 @@ import {
   operationsOf,
 } from "../source/names.ts";
 import { distance, isPlainlySpare, sharedFolders, withoutSpares } from "../source/paths.ts";
+import { isBelow, type Target } from "./build-tool.ts";
 import { notCompiling, undefinedParts } from "./gaps.ts";
 import { fingerprint } from "./object.ts";
 import { hasMain, type Unit } from "./units.ts";
@@ -20,6 +21,7 @@ export interface Choice {
   /** In the order to link them. */
   readonly units: readonly Unit[];
   readonly layers: Layers;
+  readonly targets: readonly Target[];
   /** Why a part that is there cannot be checked. */
   readonly obstacles: readonly Inconclusive[];
   /** The other files that define something of the solution's. */
@@ -30,8 +32,9 @@ const SIGNAL_SET_UP = /^((__sysv_)?signal|sigaction|sigprocmask|pthread_sigmask)
 /** The operation by which a layer is recognised. */
 const KEYS = { fifo: "write", cv: "sleep", sem: "wait", lock: "unlock" } as const;
 
-export function choose(all: readonly Unit[], handIn: HandIn): Choice {
-  const chooser = new Chooser(all, handIn);
+/** `targets` are the programs that the author builds, as far as that is known. */
+export function choose(all: readonly Unit[], handIn: HandIn, targets: readonly Target[]): Choice {
+  const chooser = new Chooser(all, handIn, targets);
   const { units } = chooser;
   const [layers, obstacles] = [{} as Layers, [] as Inconclusive[]];
   if (units[0]?.error) throw notCompiling(units[0], handIn);
@@ -61,7 +64,13 @@ export function choose(all: readonly Unit[], handIn: HandIn): Choice {
   chooser.checkHeaders();
   if (obstacles.length === 0) obstacles.push(...undefinedParts(all, layers, handIn));
   const used = new Set(units.flatMap(({ files }) => files));
-  return { units, layers, obstacles, passedOver: [...chooser.passedOver.difference(used)] };
+  return {
+    units,
+    layers,
+    targets,
+    obstacles,
+    passedOver: [...chooser.passedOver.difference(used)],
+  };
 }
 
 class Chooser {
@@ -73,6 +82,7 @@ class Chooser {
   constructor(
     private readonly all: readonly Unit[],
     private readonly handIn: HandIn,
+    private readonly targets: readonly Target[],
   ) {
     this.units = all.filter(({ path }) => basename(path) === ADAPTER).slice(0, 1);
   }
@@ -94,7 +104,8 @@ class Chooser {
   checkHeaders(): void {
     const { sources } = this.handIn;
     const squeezed = (path: string): string => sources.get(path)?.replace(/\s+/g, "") ?? "";
-    for (const { path, files } of this.units) {
+    for (const { path, files, flags } of this.units) {
+      if (flags.some((flag) => flag.startsWith("-I"))) continue; // the build has said which
       for (const header of files.filter((file) => dirname(file) !== dirname(path))) {
         const rivals = [...sources.keys()].filter(
           (other) =>
@@ -118,7 +129,12 @@ class Chooser {
     // A file that does not compile alone may be meant to be included by another.
     const isIncluded = ({ path, error }: Unit): boolean =>
       Boolean(error) && candidates.some((other) => !other.error && other.files.includes(path));
-    const current = withoutSpares(candidates.filter((unit) => !isIncluded(unit)));
+    const current = withoutSpares(
+      asBuilt(
+        candidates.filter((unit) => !isIncluded(unit)),
+        this.targets,
+      ),
+    );
     // A test program may carry a copy of its own, broken on purpose or not.
     const isBesideLibrary = (unit: Unit): boolean =>
       hasMain(unit) &&
@@ -190,6 +206,16 @@ class Chooser {
   }
 }
 
+/** If a program has any of these files, the others under its build file are not the solution. */
+function asBuilt(units: readonly Unit[], targets: readonly Target[]): Unit[] {
+  const having = targets.filter(({ files }) => units.some(({ path }) => files.has(path)));
+  return units.filter(
+    ({ path }) =>
+      having.some(({ files }) => files.has(path)) ||
+      !having.some(({ from }) => isBelow(from, path)),
+  );
+}
+
 /** Adds the files that define what those in `units` need. Which `main` goes with them is decided later. */
 export function addProviders(
   units: Unit[],
@@ -208,7 +234,7 @@ export function addProviders(
 }
 
 /** The programs that could set the solution up: those that use its highest layer come first. */
-export function mainsFor({ units, layers }: Choice, all: readonly Unit[]): Unit[] {
+export function mainsFor({ units, layers, targets }: Choice, all: readonly Unit[]): Unit[] {
   const inits = LAYER_NAMES.flatMap((layer) => layers[layer]?.init ?? layers[layer]?.lock ?? []);
   const level = (unit: Unit): number =>
     inits.findIndex((init) => [...unit.uses.values()].flat().includes(init));
@@ -224,7 +250,8 @@ export function mainsFor({ units, layers }: Choice, all: readonly Unit[]): Unit[
     1e4 * (level(unit) < 0 ? 9 : level(unit)) +
     10 * distance(unit.path, units[0].path) +
     Number(basename(unit.path) !== "main.c");
-  return all
-    .filter((unit) => hasMain(unit) && (units.includes(unit) || !hasOwnVersion(unit)))
-    .sort((a, b) => rank(a) - rank(b));
+  const mains = all.filter(
+    (unit) => hasMain(unit) && (units.includes(unit) || !hasOwnVersion(unit)),
+  );
+  return asBuilt(mains, targets).sort((a, b) => rank(a) - rank(b));
 }

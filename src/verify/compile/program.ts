@@ -77,7 +77,9 @@ export class CProgram {
   siteAt(pc: number): Site | undefined {
     return this.sites.getOrInsertComputed(pc, () => {
       const row = this.functionAt(pc) && this.facts.lines.findLast(({ address }) => address < pc);
-      return row && this.siteOf(row.file, row.line);
+      const site = row && this.siteOf(row.file, row.line);
+      // A brace on a line of its own belongs to the line before it.
+      return site?.source === "{" ? this.siteOf(site.file, site.line - 1) : site;
     });
   }
 

@@ -5,7 +5,7 @@ import type { Sources } from "../source/hand-in.ts";
 import { withoutSpares } from "../source/paths.ts";
 
 const ATOMIC_INSTRUCTION =
-  /(^|[\s;:])(xchg\w?|lock|swp\w*|lda?xr\w?|ldrex\w?|ldstub|cas\w*)(?=[\s;])/i;
+  /(^|[\s;:])(xchg\w?|lock|swp\w*|lda?xr\w?|ldrex\w?|ldstub|cas\w*)(?=[\s;/])/i;
 
 export function isAtomic(assembly: string): boolean {
   return ATOMIC_INSTRUCTION.test(assembly);

@@ -78,12 +78,24 @@ export class Tools {
     );
   }
 
-  private async run(command: readonly string[], cwd = this.scratch): Promise<Output> {
+  /** For a build tool. It gets none of this process's variables, such as MAKEFLAGS, but the PATH. */
+  async ask(command: readonly string[], cwd: string): Promise<string> {
+    if (!Bun.which(command[0])) throw new Error(`there is no ${command[0]}; install it`);
+    const { failed, stdout, stderr } = await this.run(command, cwd, { PATH: process.env.PATH });
+    if (failed) throw new Error(firstError(stderr));
+    return stdout;
+  }
+
+  private async run(
+    command: readonly string[],
+    cwd = this.scratch,
+    env = process.env,
+  ): Promise<Output> {
     if (running >= availableParallelism()) await new Promise<void>((turn) => queue.push(turn));
     else running++;
     try {
       this.signal.throwIfAborted();
-      return await this.spawn(command, cwd);
+      return await this.spawn(command, cwd, { ...env, LC_ALL: "C", TMPDIR: this.scratch });
     } finally {
       const next = queue.shift();
       if (next) next();
@@ -91,8 +103,11 @@ export class Tools {
     }
   }
 
-  private async spawn(command: readonly string[], cwd: string): Promise<Output> {
-    const env = { ...process.env, LC_ALL: "C", TMPDIR: this.scratch };
+  private async spawn(
+    command: readonly string[],
+    cwd: string,
+    env: NodeJS.ProcessEnv,
+  ): Promise<Output> {
     // In a process group of its own, so that a compiler can be stopped with its helpers.
     const child = Bun.spawn([...command], {
       cwd,
@@ -102,13 +117,15 @@ export class Tools {
     });
     const stop = AbortSignal.any([this.signal, AbortSignal.timeout(1000 * TOOL_SECONDS)]);
     function kill(): void {
-      if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, "SIGKILL");
+      try {
+        process.kill(-child.pid, "SIGKILL");
+      } catch {} // The group is empty.
     }
     stop.addEventListener("abort", kill);
     const [stdout, stderr, code] = await Promise.all([
       new Response(child.stdout).text(),
       new Response(child.stderr).text(),
-      child.exited,
+      child.exited.finally(kill), // a Makefile may have left something running
     ]);
     stop.removeEventListener("abort", kill);
     this.signal.throwIfAborted();

@@ -52,6 +52,7 @@ export class Workshop {
   private readonly angled = new Set<string>();
   /** C23's `auto x = ...` is old C too, where it would silently be an int. */
   private readonly infersTypes: boolean;
+  private readonly units = new Map<string, Promise<Unit>>();
   private objects = 0;
 
   /** Calls of the `byValue` functions are rewritten as by-value.ts says. */
@@ -68,7 +69,11 @@ export class Workshop {
   }
 
   /** A file that is not old C is tried as C23. */
-  async compile(path: string, flags: readonly string[]): Promise<Unit> {
+  compile(path: string, flags: readonly string[]): Promise<Unit> {
+    return this.units.getOrInsertComputed(`${path} ${flags}`, () => this.compileAnew(path, flags));
+  }
+
+  private async compileAnew(path: string, flags: readonly string[]): Promise<Unit> {
     const unit = await this.compileWith(path, flags);
     if (!unit.error || flags.includes(C23_HEADER)) return unit;
     const isStrict = flags.some((flag) => /^-(std=c|ansi)/.test(flag));
@@ -118,7 +123,10 @@ export class Workshop {
     const rank = (file: string): number =>
       distance(file, path) + 1000 * Number(isPlainlySpare(relative(dirname(path), dirname(file))));
     const nearestFirst = [...sources.keys()].sort((a, b) => rank(a) - rank(b));
-    const folders = [...new Set(nearestFirst.map((file) => `./${dirname(file)}`))];
+    const asBuilt = flags.filter((flag) => flag.startsWith("-I")).map((flag) => flag.slice(2));
+    const folders = [...new Set([...asBuilt, ...nearestFirst.map(dirname)])].map(
+      (one) => `./${one}`,
+    );
     // A header of the solution's may be included as <sem.h>, but must not hide one of the system's.
     const inAngles = nearestFirst.filter((file) => this.angled.has(basename(file)));
     return tools.cc(
@@ -133,7 +141,7 @@ export class Workshop {
           "-idirafter",
           folder,
         ]),
-        ...flags,
+        ...flags.filter((flag) => !flag.startsWith("-I")),
         ...(preprocessed ? [preprocessed] : ["-x", "c", `./${path}`]),
       ],
       this.root,

@@ -20,8 +20,9 @@ import type { CProgram } from "../compile/program.ts";
 import { Mishap, mishapOf } from "../runtime/mishaps.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
 import { changesIn } from "../runtime/session.ts";
+import { blockAround } from "../set-up/main-mistakes.ts";
 import type { Leaf } from "../set-up/memory-map.ts";
-import { LAYER_NAMES, type LayerName, type OperationName, operationsOf } from "../source/names.ts";
+import { type LayerName, type OperationName, operationsOf } from "../source/names.ts";
 import { CLines, type Position } from "./c-lines.ts";
 import type { CallGraphs, CallNode } from "./call-graphs.ts";
 import { access, cellValue, compare } from "./cells.ts";
@@ -133,16 +134,15 @@ export class CStructs extends CLines implements Structs {
 
   unsharedWrite(): { name: string; site: Site | undefined } | undefined {
     const changed = [...changesIn(this.position?.node?.reply.memory ?? "").keys()];
-    const { program } = this;
-    const pointer = this.graphs.instance.map.unshared.find(({ address, size }) =>
-      changed.some((at) => at >= address && at < address + size),
-    );
-    const layer = LAYER_NAMES.find((one) =>
-      program.namesOf(one).includes(this.position?.fn.name ?? ""),
+    const { map, session } = this.graphs.instance;
+    const pointer = map.unshared.find(({ address, size }) =>
+      changed.some((at) => at + 8 > address && at < address + size),
     );
     return (
-      pointer &&
-      layer && { name: pointer.name, site: program.home(program.facts.layers[layer]?.init) }
+      pointer && {
+        name: pointer.name,
+        site: blockAround(this.program, session, pointer.address)?.site,
+      }
     );
   }
 

@@ -49,7 +49,7 @@ answerWith((request: ModelsRequest, progress): ModelsAnswer => {
     if (uses.length === 1) features.delete(uses[0]); // the other models can do without it
   }
   if (has("failed") || has("undecided")) return { observations };
-  progress("the control");
+  progress("the cross-check");
   return {
     observations,
     control: passed.find((name) => runner.failsWithSplitTas(name, features)) ?? null,

@@ -1,9 +1,9 @@
 // What a teacher wants to know of a class's solutions, for the terminal, the report and the gradebook.
 import { resolve } from "node:path";
 import { stringify } from "csv-stringify/sync";
-import { listed, placeOf, plural } from "../base/text.ts";
-import { namesIn } from "../base/usage-error.ts";
-import { type Check, REQUIREMENTS } from "../explore/rules/requirements.ts";
+import { listed, placeOf, plural } from "../../base/text.ts";
+import { namesIn } from "../../base/usage-error.ts";
+import { type Check, REQUIREMENTS } from "../../explore/rules/requirements.ts";
 import { briefOf, type Finding, type Solution } from "../result.ts";
 import { sharedFolders } from "../source/paths.ts";
 

@@ -17,6 +17,8 @@ word *argument_in(void *context, int n) {
 word *argument_in(void *context, int n) { return (word *)&REGISTER(context, n); }
 #endif
 
+void *caller_in(void *context) { return (void *)RETURN_ADDRESS(context); }
+
 enum { TICK_MICROSECONDS = 250000, MOST_TICKS = 4 };
 
 extern word semlab_spare[];
@@ -27,7 +29,7 @@ static void on_crash(int signo, siginfo_t *info, void *context) {
   if (signo == SIGILL && take_breakpoint(info->si_addr, context)) return;
   word spare = PC(context) - (word)semlab_spare;
   if (spare < MOST_SPARES * SPARE_BYTES) {
-    here = (void *)RETURN_ADDRESS(context);
+    here = caller_in(context);
     stop(UNKNOWN_CALL, spare / SPARE_BYTES, 0, 0);
   }
   // A division calls no hook, so the last hook may have been on another line.

@@ -10,7 +10,7 @@
 #include <sys/time.h>
 #include <time.h>
 
-enum { MOST_OBJECTS = 256 };
+enum { MOST_OBJECTS = 256, MOST_BLOCKS = 4096 };
 enum object_kind { BY_KEY, BY_FILE };
 
 // Main's children share this with their parent, so that no two get the same memory unless they ask
@@ -19,6 +19,8 @@ static struct {
   size_t used[2];
   int object_count;
   struct object { enum object_kind kind; word name; char *at; } objects[MOST_OBJECTS];
+  int block_count;
+  struct block { char *at; word bytes, pc, is_late; } blocks[MOST_BLOCKS]; // see main-mistakes.ts
 } *memory;
 
 static __attribute__((constructor(101))) void start(void) { memory = map_for_all(sizeof *memory); }
@@ -35,7 +37,15 @@ void *semlab_map(size_t bytes, int is_shared) {
   size_t gap = is_shared ? SLACK : 16, start = (memory->used[is_shared] + 2 * gap - 1) / gap * gap;
   if (bytes > ARENA_BYTES || start + bytes + gap > ARENA_BYTES - STACK_BYTES) return errno = ENOMEM, NULL;
   memory->used[is_shared] = start + bytes;
-  return (is_shared ? ARENA : HEAP) + start;
+  char *at = (is_shared ? ARENA : HEAP) + start;
+  if (memory->block_count < MOST_BLOCKS) memory->blocks[memory->block_count++] = (struct block){at, bytes, (word)here, has_forked};
+  return at;
+}
+
+struct block *semlab_block_around(char *at) {
+  for (struct block *one = memory->blocks; one < memory->blocks + memory->block_count; one++)
+    if (at >= one->at && at < one->at + one->bytes) return one;
+  return NULL;
 }
 
 // A name of 0 is like no other.

@@ -58,6 +58,7 @@ _Noreturn void stop_endless(void);
 void catch_fatal_signals(void);
 void start_clock(void);
 word *argument_in(void *context, int n);
+void *caller_in(void *context);
 
 // hooks.c
 extern void *callers[MOST_FRAMES], *last_blocks[2], *outermost_block;

@@ -62,7 +62,7 @@ int take_breakpoint(void *at, void *context) {
   for (int n = 0; n < 4; n++) call.args[n] = *argument_in(context, n);
   set_code(function, function->code);
   if (function->ends_set_up) {
-    here = function->start + 1;
+    here = function->start + 1, callers[0] = caller_in(context), depth = 1;
     describe_stop(AT_WORK, 0, 0, 0);
     memcpy(answer.head.details, call.args, sizeof call.args);
     seen->workers++;

@@ -3,10 +3,12 @@
 import { N_PROC } from "../../machine/machine.ts";
 import type { CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
+import { type Finding, findingAt } from "../result.ts";
 import { offsetsOf } from "../runtime/protocol.ts";
 import { Session } from "../runtime/session.ts";
 import { LAYER_NAMES, type LayerName } from "../source/names.ts";
 import { structOf } from "./conventions.ts";
+import { mistakeInMemory, structUsedBy } from "./main-mistakes.ts";
 import { isShared } from "./memory-map.ts";
 import { Extender } from "./more-processors.ts";
 import { numberArguments, rolesOf } from "./parameters.ts";
@@ -60,6 +62,14 @@ export function learnFromMain(program: CProgram, main: MainRun, path: string): S
   const variables = variablesOf(program, program.library.union(ofHandler));
   const ofVariables = survey.written(survey.areasFrom(variables), RANKS.fifo);
   const structs = LAYER_NAMES.flatMap((layer) => structsOf(program, session, survey, layer));
+  const sharesAny =
+    survey.areasFrom(variables).some(({ address }) => isShared(address)) ||
+    structs.some((one) => one.sharesAny);
+  const mistakes = LAYER_NAMES.flatMap(
+    (layer) =>
+      mistakeInMemory(program, session, layer, usersOf(program, processes, layer), sharesAny) ?? [],
+  );
+  const [suspected, unseen] = [[] as Finding[], [] as string[]];
   const myProcnum = myProcnumAmong(variables);
 
   const extender = new Extender({
@@ -72,7 +82,7 @@ export function learnFromMain(program: CProgram, main: MainRun, path: string): S
     [...ofVariables, ...structs.flatMap(({ written }) => written)],
     numberArguments(program, processes),
   );
-  const cells = [
+  let cells = [
     ...extender.cellsOf(ofVariables).filter(({ isPersonal }) => isPersonal),
     ...signalCells(program, session, survey),
   ];
@@ -80,15 +90,56 @@ export function learnFromMain(program: CProgram, main: MainRun, path: string): S
   const isLeftToUs = myProcnum && !cells.some(({ root }) => root === myProcnum.root);
   if (isLeftToUs && BigInt.asIntN(8 * myProcnum.size, survey.valueIn(guide, myProcnum)) >= 0n)
     cells.push(myProcnum);
+  if (
+    myProcnum &&
+    program.working.has("my_procnum") &&
+    cells.some(({ root }) => root === myProcnum.root)
+  ) {
+    // Two that may sleep in the same call on the same struct need different numbers.
+    const keyOf = (one: MainProcess): string =>
+      `${one.operation.name} ${structUsedBy(one)} ${survey.valueIn(one, myProcnum)}`;
+    const [twin] =
+      [...Map.groupBy(sleepersAmong(program, processes), keyOf).values()]
+        .find(({ length }) => length > 1)
+        ?.slice(1) ?? [];
+    if (twin) {
+      cells = cells.filter(({ root }) => root !== myProcnum.root);
+      suspected.push(
+        findingAt(
+          twin.site,
+          "same-number",
+          `Several processes call ${twin.operation.name} with my_procnum = ${survey.valueIn(twin, myProcnum)}.`,
+        ),
+      );
+    } else if (
+      isLeftToUs &&
+      new Set(processes.map((one) => survey.valueIn(one, myProcnum))).size < 2
+    )
+      unseen.push(`${path} was not seen to give any process a my_procnum of its own`);
+  }
 
   const templates: SetUp["templates"] = {};
-  for (const { layer, isPrivate, written } of structs) {
+  for (const { layer, isPrivate, written, isBlank } of structs) {
+    const [first] = usersOf(program, processes, layer);
+    // The models choose a semaphore's count, so only its init function can give them one.
+    const skipsInit = isBlank && layer !== "sem";
+    if (isBlank) {
+      const finding = findingAt(
+        first.site,
+        "not-initialised",
+        `${first.operation.name} is called on a struct that was never initialised.`,
+      );
+      if (skipsInit) suspected.push(finding);
+      else if (sleepersAmong(program, processes).length === processes.length)
+        mistakes.push(finding);
+      else unseen.push(`${path} was not seen to initialise its semaphore`);
+    }
     const hasOwnMemory = written.some(
       ({ type, isUncertain }) => type?.kind === "pointer" && !isUncertain,
     );
     templates[layer] = [
       ...(templates[layer] ?? []),
-      { isPrivate, hasOwnMemory, cells: extender.cellsOf(written) },
+      { isPrivate, hasOwnMemory, skipsInit, cells: extender.cellsOf(written) },
     ];
   }
   const { roles, doubts, settings } = rolesOf(
@@ -126,32 +177,55 @@ export function learnFromMain(program: CProgram, main: MainRun, path: string): S
       ...extender.assumed,
     ],
     doubts: [...extender.doubts, ...doubts],
+    ...{ mistakes, suspected, unseen },
   };
 }
 
-/** The first two that main initialised; or, for a lock without an init, one that it used. */
+function usersOf(
+  program: CProgram,
+  processes: readonly MainProcess[],
+  layer: LayerName,
+): MainProcess[] {
+  return processes.filter(({ operation }) => program.namesOf(layer).includes(operation.name));
+}
+
+/** The first two structs that main initialised, or else that it used. A blank one was never written to. */
 function structsOf(
   program: CProgram,
   session: Session,
   survey: Survey,
   layer: LayerName,
-): { layer: LayerName; isPrivate: boolean; written: WrittenCell[] }[] {
+): {
+  layer: LayerName;
+  isPrivate: boolean;
+  sharesAny: boolean;
+  isBlank: boolean;
+  written: WrittenCell[];
+}[] {
   const init = program.operation(layer, "init");
-  const users = survey.processes.filter(({ operation }) =>
-    program.namesOf(layer).includes(operation.name),
+  const at = init?.parameters.findIndex(({ type }) => type.kind === "pointer") ?? -1;
+  const initialised = sightingsOf(session, init).map((args) => Number(args[at]));
+  const addresses = new Set(
+    initialised.length > 0
+      ? initialised
+      : usersOf(program, survey.processes, layer).map(structUsedBy),
   );
-  const calls = init ? sightingsOf(session, init) : users.map(({ args }) => args);
-  const at =
-    (init ?? users[0]?.operation)?.parameters.findIndex(({ type }) => type.kind === "pointer") ??
-    -1;
-  const addresses = [...new Set(calls.map((args) => Number(args[at])))].filter((address) =>
-    survey.isMemory(address),
-  );
-  return addresses.slice(0, 2).map((address) => {
-    const areas = survey.areasFrom([{ name: layer, address, type: structOf(program, layer) }]);
-    const isPrivate = !isShared(address) && areas.some((area) => isShared(area.address));
-    return { layer, isPrivate, written: survey.written(areas, RANKS[layer]) };
-  });
+  return [...addresses]
+    .filter((address) => survey.isMemory(address))
+    .slice(0, 2)
+    .map((address) => {
+      const areas = survey.areasFrom([{ name: layer, address, type: structOf(program, layer) }]);
+      const sharesAny = areas.some((area) => isShared(area.address));
+      const writers = session.read(session.ask("shadow", address), structOf(program, layer).size);
+      const isBlank = Boolean(init) && initialised.length === 0 && !writers.some(Boolean);
+      return {
+        layer,
+        isPrivate: sharesAny && !isShared(address),
+        sharesAny,
+        isBlank,
+        written: survey.written(areas, RANKS[layer]),
+      };
+    });
 }
 
 /** The words of the runtime's record of a process: its mask, its handler and so on. */

@@ -13,7 +13,7 @@ import type { RootedCell, SetUp, Template } from "./set-up.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
 const EXTRA_BYTES = 2 ** 16;
-/** No solution has this count of its own accord. */
+/** A count that no real solution would use, so that we can recognise it in memory. */
 const ODD_COUNT = 77;
 
 export class Instance implements Disposable {
@@ -37,7 +37,7 @@ export class Instance implements Disposable {
       const adapter = program.function("semlab_setup");
       if (adapter) this.run(adapter, { mode: "plain", args: [] });
       else if (setUp.main) runMain(program, session, setUp.main);
-      // The hook does nothing.
+      // The handler need only exist, so an empty function of the runtime's serves.
       if (setUp.needsHandler)
         session.ask("install", SIGUSR1, program.facts.symbols.get("__tsan_init") ?? 0, 0, 0);
     } catch (error) {
@@ -50,12 +50,14 @@ export class Instance implements Disposable {
   make(layer: LayerName, name: string, count?: number): number {
     const { program, setUp, made } = this;
     const type = structOf(program, layer);
-    // A spin_lock may take the whole of the struct that it guards.
-    const owner = (["sem", "cv"] as const).find(
-      (other) =>
-        layer === "lock" && type.names[0] && type.names[0] === structOf(program, other).names[0],
-    );
-    if (owner) return this.make(owner, name, 1);
+    // A lock may be the whole of the struct that it guards, or a part that only that struct's init sets up.
+    for (const owner of layer === "lock" && type.names[0] ? (["sem", "cv", "fifo"] as const) : []) {
+      const outer = structOf(program, owner);
+      const isPart = type.kind === "struct" && !program.operation("lock", "init");
+      const parts = [{ offset: 0, type: outer }, ...(isPart ? (outer.members ?? []) : [])];
+      const part = parts.find((one) => one.type.names[0] === type.names[0]);
+      if (part && !obstacleTo(program, owner)) return this.make(owner, name, 1) + part.offset;
+    }
     // Without a main, the FIFO's init may be what installs the handler for the layer below it.
     const needsFifo =
       (layer === "sem" || layer === "cv") && !setUp.templates.fifo && !made.includes("fifo");
@@ -66,7 +68,7 @@ export class Instance implements Disposable {
     made.push(layer);
     const address = this.initialise(layer, template, count);
     const shared = template?.cells.filter(({ isPersonal }) => !isPersonal) ?? [];
-    // Main's own count is no part of the set-up, even if it wrote that itself.
+    // Main may have written the count by hand. That cell is not copied, since each model has its own count.
     const odd =
       layer === "sem" &&
       shared.some(({ size }) => size <= 4) &&
@@ -131,7 +133,7 @@ export class Instance implements Disposable {
     // Main may set a member before the init, which needs it, or afterwards. So it is set at both times.
     for (const cell of template?.cells ?? [])
       if (!cell.isPersonal && cell.route.length === 1) this.set({ ...cell, root }, 0);
-    const init = program.operation(layer, "init");
+    const init = template?.skipsInit ? undefined : program.operation(layer, "init");
     const request = init && ({ ...this.callOf(init, [root], 0, count), mode: "plain" } as const);
     if (request && mayFail) session.run(request);
     else if (request) this.run(init, request);

@@ -15,6 +15,7 @@ export type Main = { readonly path: string } & (
   | { readonly why: string }
 );
 
+const NOTHING_AMISS = { doubts: [], mistakes: [], suspected: [], unseen: [] };
 const INSTALLS = ["signal", "__sysv_signal", "sigaction"];
 
 export function planSetUp(program: CProgram, main: Main | undefined): SetUp {
@@ -43,10 +44,10 @@ export function planSetUp(program: CProgram, main: Main | undefined): SetUp {
       cells,
       templates: {},
       assumed: [],
-      doubts: [],
+      ...NOTHING_AMISS,
     };
   }
-  if (startsProcessors) return { ...setUp, doubts: [] };
+  if (startsProcessors) return { ...setUp, ...NOTHING_AMISS, mistakes: setUp.mistakes };
   return { ...setUp, doubts: [...setUp.doubts, ...commonDoubts(program, setUp)] };
 }
 
@@ -80,7 +81,12 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
     text: `${why}, and it may install the handler`,
     kinds: ["no-handler"],
   };
+  // A main that starts no processes, or that does not use the top layer, has no set-up for us to compare.
+  const [top] = LAYER_NAMES.filter((layer) => program.facts.layers[layer]);
+  const isTest = words.has("fork") && program.namesOf(top).some((name) => words.has(name));
   return {
+    ...NOTHING_AMISS,
+    unseen: main && isTest ? [why] : [],
     main: undefined,
     needsHandler,
     variables,
@@ -92,7 +98,8 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
     processors: N_PROC,
     sleepers: 0,
     assumed: [
-      `memory starts as zeros, since ${why}`,
+      `memory is shared and starts as zeros, and the init functions are called, since ${why}`,
+      ...(myProcnum ? ["each processor has a my_procnum of its own"] : []),
       ...(needsHandler && program.working.has("sigsuspend")
         ? ["SIGUSR1 has a handler that does nothing"]
         : []),
@@ -110,14 +117,14 @@ function commonDoubts(program: CProgram, { variables, cells, templates }: SetUp)
     ({ symbol, address }) =>
       program.facts.missing.includes(symbol) && !cells.some(({ root }) => root === address),
   );
-  const unseen = LAYER_NAMES.filter(
+  const unset = LAYER_NAMES.filter(
     (layer) =>
       !templates[layer] &&
       structOf(program, layer).members?.some(({ type }) => type.kind === "pointer"),
   );
   return [
     ...undefinedOnes.map(({ name }) => ({ text: `no file defines ${name}` })),
-    ...unseen.map((layer): Doubt => {
+    ...unset.map((layer): Doubt => {
       return {
         text: `no main was seen to set the pointers of a ${layer} struct`,
         kinds: ["null-pointer"],

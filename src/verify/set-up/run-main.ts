@@ -1,6 +1,6 @@
-// Runs a solution's own main, which is the one general way to get its set-up. runtime/watch.c does
-// the watching.
-import { Undecided } from "../../explore/sim/subject.ts";
+// Runs a solution's own main, until each of its processes calls its first operation. Meanwhile
+// runtime/watch.c records what they set up.
+import { type Site, Undecided } from "../../explore/sim/subject.ts";
 import type { CFunction, CType, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
@@ -18,6 +18,7 @@ export interface MainProcess {
   readonly pid: number;
   readonly operation: CFunction;
   readonly args: readonly bigint[];
+  readonly site: Site | undefined;
   /** The words of private memory that have changed since main first forked. */
   readonly changes: ReadonlyMap<number, bigint>;
 }
@@ -47,13 +48,13 @@ export function runMain(program: CProgram, session: Session, { name, args }: Mai
   for (const { address, type } of variablesOf(program, program.library))
     session.ask("keep", address, type.size);
 
-  const argv = session.ask("map", 256, 0);
+  const argv = session.ask("map", 512, 0);
   for (const [n, text] of ["main", ...args].entries()) {
-    session.ask("poke", argv + 128 + 8 * n, 8, Buffer.from(text.padEnd(8, "\0")).readBigUInt64LE());
-    session.ask("poke", argv + 8 * n, 8, argv + 128 + 8 * n);
+    session.ask("poke", argv + 256 + 8 * n, 8, Buffer.from(text.padEnd(8, "\0")).readBigUInt64LE());
+    session.ask("poke", argv + 8 * n, 8, argv + 256 + 8 * n);
   }
   const address = program.function(name)?.start ?? 0;
-  session.run({ mode: "main", address, args: [1 + args.length, argv, argv + 64] });
+  session.run({ mode: "main", address, args: [1 + args.length, argv, argv + 248] });
   return Array.from({ length: 1 + session.ask("children") }, (_, n) =>
     session.runHelper("process", [n]),
   );
@@ -63,7 +64,9 @@ export function processesAtWork(program: CProgram, stops: readonly Reply[]): Mai
   return stops.flatMap(({ outcome, pcs, details, memory }, n) => {
     const operation = outcome === "at-work" && program.functionAt(pcs[0]);
     const pid = CONSTANTS.FIRST_PID + n;
-    return operation ? { pid, operation, args: details, changes: changesIn(memory) } : [];
+    return operation
+      ? { pid, operation, args: details, site: program.siteAt(pcs[1]), changes: changesIn(memory) }
+      : [];
   });
 }
 
@@ -81,9 +84,21 @@ export function sightingsOf(session: Session, init: CFunction | undefined): bigi
 /** The fewest arguments with which main forks and gets to work; or else why it does not. */
 export function findMainRun(program: CProgram, name: string): MainRun | { why: string } {
   const takesArguments = (program.function(name)?.parameters.length ?? 0) > 0;
-  const lists = [1, 2, 3, 4].flatMap((count) =>
-    MADE_UP.map((arg) => Array<string>(count).fill(arg)),
-  );
+  // Any option that getopt is told has a value gets one. The run shows whether main accepts them.
+  const text = program.facts.sources.get(program.home(name)?.file ?? "") ?? "";
+  const options =
+    /\bgetopt\w*\s*\([^";]*"(.*?)"/
+      .exec(text)?.[1]
+      .match(/\w(?=:)/g)
+      ?.slice(0, 20) ?? [];
+  const lists = [0, 1, 2, 3, 4]
+    .slice(Number(options.length === 0))
+    .flatMap((count) =>
+      MADE_UP.map((arg) => [
+        ...options.map((letter) => `-${letter}${arg}`),
+        ...Array(count).fill(arg),
+      ]),
+    );
   try {
     for (const args of [[], ...(takesArguments ? lists : [])]) {
       using session = new Session(program.facts);

@@ -1,8 +1,9 @@
-// What a solution needs before its operations can run, as plain data. `learn.ts` works it out, and
-// an `Instance` carries it out.
+// What a solution needs before its operations can run, as plain data. `origins.ts` says where it
+// comes from, and an `Instance` carries it out.
 import type { MistakeKind } from "../../explore/rules/mistakes.ts";
 import type { CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
+import type { Finding } from "../result.ts";
 import type { LayerName } from "../source/names.ts";
 import type { Route } from "./memory-map.ts";
 import type { Pattern } from "./patterns.ts";
@@ -29,6 +30,8 @@ export interface Template {
   readonly cells: readonly Cell[];
   /** Main gave it shared memory, which a second struct must not get too. */
   readonly hasOwnMemory: boolean;
+  /** Main uses it without calling the init function. */
+  readonly skipsInit: boolean;
 }
 
 /** What a parameter gets. */
@@ -61,6 +64,11 @@ export interface SetUp {
   readonly sleepers: number;
   readonly assumed: readonly string[];
   readonly doubts: readonly Doubt[];
+  /** What main gets wrong. A `suspected` mistake is copied, and counts only if the code then fails. */
+  readonly mistakes: readonly Finding[];
+  readonly suspected: readonly Finding[];
+  /** Why something that the harness supplies could not be seen in main. Then there is no pass. */
+  readonly unseen: readonly string[];
 }
 
 /** A program, and how to set it up. */

@@ -1,5 +1,6 @@
 // The files of a folder or of an archive, listed alike. Nothing is ever unpacked to disk.
 import { lstatSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { posix } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { unzipSync } from "fflate";
 import { LIMITS, within } from "./limits.ts";
@@ -10,9 +11,15 @@ export interface Entry {
   /** Null for a link that leads nowhere, or for anything else that is no plain file. */
   readonly size: number | null;
   read(): Uint8Array | Promise<Uint8Array>;
+  /** For a link in an archive: where it leads, from the archive's top. */
+  readonly target?: string;
 }
 
-export const ARCHIVE = /\.(zip|tar|tar\.gz|tgz)$/i;
+/** An archive that is sound, but that cannot be read here. */
+export class Unsupported extends Error {}
+
+export const ARCHIVE = /\.(zip|tar|t?gz|t?xz|t?bz2?|zst|7z|rar)$/i;
+const ZIP_RECORD = "PK\x01\x02";
 const HIDDEN = /(^|\/)(\.|(__MACOSX|node_modules)(\/|$))/;
 
 /** Hidden entries are left out, and so are folders behind links. */
@@ -32,40 +39,79 @@ export function entriesOfFolder(root: Buffer): Entry[] {
 }
 
 /** The format is told by the first bytes, since a download may have been renamed. */
-export async function entriesOfArchive(bytes: Uint8Array): Promise<Entry[]> {
-  const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b;
-  const entries = isZip ? entriesOfZip(bytes) : await entriesOfTar(bytes);
+export async function entriesOfArchive(bytes: Buffer, name: string): Promise<Entry[]> {
+  const [isZip, isGzip] = ["PK", "\x1f\x8b"].map(
+    (magic) => bytes.toString("latin1", 0, 2) === magic,
+  );
+  if (!isZip && !isGzip && !/\.(zip|tar|t?gz)$/i.test(name))
+    throw new Unsupported(
+      `only .zip, .tar and .tar.gz are read, so unpack ${posix.basename(name)} first`,
+    );
+  const entries = isZip ? entriesOfZip(bytes) : await entriesOfTar(isGzip ? gunzip(bytes) : bytes);
+  const plain = (path: string): string =>
+    path
+      .split(/[/\\]/)
+      .filter((part) => !/^\.{0,2}$/.test(part))
+      .join("/");
+  const byPath = new Map(entries.map((entry) => [plain(entry.path), entry]));
+  function followed(entry: Entry, links = 0): Entry {
+    const next = entry.target && links < 8 && byPath.get(plain(entry.target));
+    return next ? followed(next, links + 1) : entry;
+  }
   return entries
-    .map((entry) => {
-      const parts = entry.path.split(/[/\\]/).filter((part) => !/^\.{0,2}$/.test(part));
-      return { ...entry, path: parts.join("/") };
-    })
+    .map((entry) => ({ ...followed(entry), path: plain(entry.path) }))
     .filter(({ path }) => path && !HIDDEN.test(path));
 }
 
 /** A file is inflated only when it is read, and never beyond the size that its entry declares. */
-function entriesOfZip(bytes: Uint8Array): Entry[] {
-  const entries: Entry[] = [];
-  let count = 0;
+function entriesOfZip(bytes: Buffer): Entry[] {
+  const files: { name: string; originalSize: number }[] = [];
   unzipSync(bytes, {
-    filter({ name, originalSize }) {
-      within(++count, LIMITS.entries, "files and folders");
-      const read = (): Uint8Array => unzipSync(bytes, { filter: (one) => one.name === name })[name];
-      if (!name.endsWith("/")) entries.push({ path: name, size: originalSize, read });
-      return false;
-    },
+    filter: (file) => Boolean(within(files.push(file), LIMITS.entries, "files and folders")),
   });
+  // fflate does not tell the flags, checksums and modes. They are in the records that end the archive.
+  const records = [...bytes.toString("latin1").matchAll(new RegExp(ZIP_RECORD, "g"))].slice(
+    -files.length,
+  );
+  return files.flatMap(({ name, originalSize: size }, n) => {
+    const record = bytes.subarray(records[n].index);
+    if (record[8] & 1) throw new Unsupported("the zip has a password");
+    const path = decodeText(record.subarray(46, 46 + record.readUInt16LE(28)));
+    function read(): Uint8Array {
+      const content = unzipSync(bytes, { filter: (one) => one.name === name })[name];
+      if (Bun.hash.crc32(content) !== record.readUInt32LE(16))
+        throw new Error(`${path} has the wrong checksum`);
+      return content;
+    }
+    const isLink = record[41] >> 4 === 0xa;
+    if (isLink)
+      return { path, size: null, read, target: posix.join(path, "..", decodeText(read())) };
+    return name.endsWith("/") ? [] : { path, size, read };
+  });
+}
+
+async function entriesOfTar(bytes: Buffer): Promise<Entry[]> {
+  const files = await new Bun.Archive(bytes).files();
+  const entries: Entry[] = [...files].map(([path, file]) => ({
+    path,
+    size: file.size,
+    read: () => file.bytes(),
+  }));
+  // Bun leaves the links out, so they are read from the headers: type 1 is hard, and type 2 symbolic.
+  for (let at = 0; at < bytes.length; ) {
+    const field = (start: number, length: number): string =>
+      decodeText(bytes.subarray(at + start, at + start + length)).split("\0")[0];
+    const [path, type] = [posix.join(field(345, 155), field(0, 100)), field(156, 1)];
+    const target = posix.join(type === "2" ? posix.dirname(path) : "", field(157, 100));
+    if (type === "1" || type === "2")
+      entries.push({ path, size: null, read: () => new Uint8Array(), target });
+    at += 512 + 512 * Math.ceil(Math.abs(Number.parseInt(field(124, 12), 8) || 0) / 512);
+  }
+  within(entries.length, LIMITS.entries, "files and folders");
   return entries;
 }
 
-async function entriesOfTar(bytes: Uint8Array): Promise<Entry[]> {
-  const isCompressed = bytes[0] === 0x1f && bytes[1] === 0x8b;
-  const files = await new Bun.Archive(isCompressed ? gunzip(bytes) : bytes).files();
-  within(files.size, LIMITS.entries, "files and folders");
-  return [...files].map(([path, file]) => ({ path, size: file.size, read: () => file.bytes() }));
-}
-
-function gunzip(bytes: Uint8Array): Uint8Array {
+function gunzip(bytes: Buffer): Buffer {
   try {
     return gunzipSync(bytes, { maxOutputLength: LIMITS.archiveBytes });
   } catch (error) {

@@ -11,6 +11,7 @@ import {
   entriesOfArchive,
   entriesOfFolder,
   rawPath,
+  Unsupported,
 } from "./entries.ts";
 import { LIMITS, within } from "./limits.ts";
 
@@ -27,7 +28,7 @@ export interface HandIn {
   readonly buildFiles: Sources;
   /** The .s and .S files. They are never assembled. */
   readonly assembly: Sources;
-  readonly unread: readonly Pick<Entry, "path" | "size">[];
+  readonly unread: readonly Entry[];
 }
 
 const C_FILE = /\.[ch]$/i;
@@ -40,28 +41,41 @@ const MOST_NESTED_ARCHIVES = 2;
 export function isStray(path: string): boolean {
   const stats = statSync(rawPath(path), { throwIfNoEntry: false });
   return (
-    basename(path) === "__MACOSX" || Boolean(stats && !stats.isDirectory() && !ARCHIVE.test(path))
+    basename(path) === "__MACOSX" ||
+    Boolean(stats && !stats.isDirectory() && !ARCHIVE.test(path) && !/\.c$/i.test(path))
   );
 }
 
 export async function readHandIn(path: string): Promise<HandIn> {
+  let depth = 0;
   try {
     const at = rawPath(path);
     const stats = statSync(at);
     let entries = stats.isDirectory()
       ? entriesOfFolder(at)
-      : [{ path, size: stats.isFile() ? stats.size : null, read: () => readFileSync(at) }];
-    let depth = 0;
-    for (; depth < MOST_NESTED_ARCHIVES; depth++) {
-      const archive = soleArchive(entries);
-      if (!archive) break;
+      : [
+          {
+            path: basename(path),
+            size: stats.isFile() ? stats.size : null,
+            read: () => readFileSync(at),
+          },
+        ];
+    for (
+      let archive = soleArchive(entries);
+      archive && depth++ < MOST_NESTED_ARCHIVES;
+      archive = soleArchive(entries)
+    ) {
       within(archive.size ?? 0, LIMITS.archiveBytes, `bytes in ${archive.path}`);
-      entries = await entriesOfArchive(await archive.read());
+      entries = await entriesOfArchive(Buffer.from(await archive.read()), archive.path);
     }
     return { path, isPacked: depth > 0, ...(await readEntries(entries)) };
   } catch (error) {
     if (error instanceof Inconclusive) throw error;
-    throw new Inconclusive("unreadable", `It cannot be read: ${messageOf(error)}.`);
+    const isDamaged = depth > 0 && !(error instanceof Unsupported);
+    throw new Inconclusive(
+      "unreadable",
+      `${isDamaged ? "The archive is damaged" : "It cannot be read"}: ${messageOf(error)}.`,
+    );
   }
 }
 
@@ -80,20 +94,20 @@ function soleArchive(entries: readonly Entry[]): Entry | undefined {
 async function readEntries(entries: Entry[]): Promise<Omit<HandIn, "path" | "isPacked">> {
   const [sources, buildFiles] = [new Map<string, string>(), new Map<string, string>()];
   const assembly = new Map<string, string>();
-  const unread: HandIn["unread"][number][] = [];
+  const unread: Entry[] = [];
   let bytes = 0;
   for (const { path, size, read } of entries.sort((a, b) => (a.path < b.path ? -1 : 1))) {
     const texts = C_FILE.test(path) ? sources : BUILD_FILE.test(path) && buildFiles;
     if (!texts || size === null) {
       if (/\.s$/i.test(path) && size && size <= MOST_ASSEMBLY_BYTES)
         assembly.set(path, decode(await read()));
-      unread.push({ path, size });
+      unread.push({ path, size, read });
       continue;
     }
     bytes += size;
     within(size, LIMITS.fileBytes, `bytes in ${path}`);
     within(bytes, LIMITS.bytes, "bytes of C");
-    if (texts.has(path)) throw new Error(`two files are both called ${path}`);
+    if (texts.has(path)) throw new Unsupported(`two files are both called ${path}`);
     texts.set(path, decode(await read()));
     within(sources.size, LIMITS.sources, "C files");
   }
@@ -110,6 +124,20 @@ function decode(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   const text = encoding === "utf-8" ? decodeText(bytes) : new TextDecoder(encoding).decode(bytes);
   return text.replace(/\r\n?/g, "\n");
+}
+
+/** For a build tool, which may need any small file. */
+export async function writeCopy(
+  { sources, buildFiles, unread }: HandIn,
+  root: string,
+): Promise<void> {
+  const copy = new Map([...sources, ...buildFiles]);
+  for (const { path, size, read } of unread)
+    copy.set(
+      path,
+      size && size < LIMITS.fileBytes && copy.size < 2 * LIMITS.sources ? decode(await read()) : "",
+    );
+  writeSources(copy, root);
 }
 
 export function writeSources(sources: Sources, root: string): void {
