@@ -1,8 +1,13 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { slow } from "../support/commands.ts";
-import { DEPARTS, FAIL, INCONCLUSIVE, PASS } from "./cases.ts";
+import * as code from "./cases.ts";
 import { blamed } from "./edits.ts";
+import * as programs from "./program-cases.ts";
 import { skipped, verifyAll } from "./solutions.ts";
+
+const [PASS, FAIL, INCONCLUSIVE, DEPARTS] = ["PASS", "FAIL", "INCONCLUSIVE", "DEPARTS"].map(
+  (name) => [...{ ...code }[name], ...({ ...programs }[name] ?? [])],
+);
 
 const like = (pattern) =>
   typeof pattern === "string" ? expect.stringContaining(pattern) : expect.stringMatching(pattern);

@@ -1,7 +1,6 @@
 // Small edits of the samples that a checker which guesses gets wrong. Each is [what is special about
 // it, its files, and then what the verdict must say].
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { zipSync } from "fflate";
 import {
   CONDVAR,
   edited,
@@ -9,17 +8,17 @@ import {
   JOIN,
   MAP,
   OWN_HANDLER,
+  PUT,
   SEMAPHORE as S,
+  SPIN,
   TEXTBOOK as T,
   UNMASK,
   under,
   WAKE_ALL,
   without,
 } from "./edits.ts";
-import { writeFolder } from "./solutions.ts";
+import { archive, writeFolder, zipped } from "./solutions.ts";
 
-const SPIN = "    while (tas(lock))\n        sched_yield();\n";
-const PUT = "    f->buf[f->tail] = d;\n    f->tail = (f->tail + 1) % MYFIFO_BUFSIZ;\n";
 const BROADCAST = "    while (cv->waiting > 0) kill(cv->waiter[--cv->waiting], SIGUSR1);\n";
 const STDLIB = ["sem.c", "#include <string.h>", "#include <stdlib.h>\n#include <string.h>"];
 const NO_INSTALL = [
@@ -42,17 +41,6 @@ const NEEDS_DEFINE = edited(S, ["spin.c", SPIN, `#ifdef USE_LOCK\n${SPIN}#endif\
 const makefile = (flags) => ({
   Makefile: `CFLAGS = ${flags}\n\na.out:\n\t$(CC) $(CFLAGS) *.c tas64.S\n`,
 });
-const zipped = (files) =>
-  zipSync(
-    Object.fromEntries(Object.entries(files).map(([path, text]) => [path, Buffer.from(text)])),
-  );
-
-function archive(ending, bytes) {
-  return async (folder) => {
-    writeFileSync(folder + ending, await bytes);
-    return folder + ending;
-  };
-}
 
 /** Then a text that must be among what was found, assumed or passed. */
 export const PASS = [
@@ -626,7 +614,7 @@ export const INCONCLUSIVE = [
       return folder;
     },
     "not-defined",
-    /fifo.c is a broken link/,
+    /fifo.c is a link to nothing/,
   ],
   [
     "the semaphore is not written",
@@ -714,7 +702,7 @@ export const DEPARTS = [
     "while (s->count == 0)",
   ],
   [
-    "the FIFO takes a spin lock",
+    "the FIFO acquires a spin lock",
     edited(
       T,
       ["fifo.h", "room, words, mutex;", "room, words;\n    volatile char lock;"],

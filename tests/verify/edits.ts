@@ -51,6 +51,8 @@ export function blamed({ excerpt, line }) {
 
 export const [TEXTBOOK, CONDVAR, OWN_HANDLER] = ["textbook", "condvar", "own-handler"].map(sample);
 export const MAP = "PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0)";
+export const SPIN = "    while (tas(lock))\n        sched_yield();\n";
+export const PUT = "    f->buf[f->tail] = d;\n    f->tail = (f->tail + 1) % MYFIFO_BUFSIZ;\n";
 export const JOIN = "s->sleeper[my_procnum] = getpid();";
 export const HANDLER = "static void on_wakeup(int signo) { (void)signo; }";
 export const WAKE_ALL = /^ {4}for \(int n = 0;.*?^ {4}\}\n/ms.exec(TEXTBOOK["sem.c"])[0];

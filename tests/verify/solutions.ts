@@ -1,6 +1,7 @@
 // Small correct solutions, from which the tests make others by editing.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { zipSync } from "fflate";
 import { whyUnavailable } from "../../src/verify/compile/tools.ts";
 import { scratchFolder, semlab } from "../support/commands.ts";
 import { edit } from "../support/sources.ts";
@@ -186,6 +187,18 @@ export function writeFolder(folder, files) {
     writeFileSync(join(folder, path), text);
   }
   return folder;
+}
+
+export const zipped = (files) =>
+  zipSync(
+    Object.fromEntries(Object.entries(files).map(([path, text]) => [path, Buffer.from(text)])),
+  );
+
+export function archive(ending, bytes) {
+  return async (folder) => {
+    writeFileSync(folder + ending, await bytes);
+    return folder + ending;
+  };
 }
 
 /** What `verify --quick` says of each. A solution is its files, or a function that writes it. */

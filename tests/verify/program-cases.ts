@@ -1,0 +1,237 @@
+// Cases about the whole program: its build, its main and its archive. They have the form of cases.ts.
+import { rmSync, symlinkSync } from "node:fs";
+import { execa } from "execa";
+import { zipSync } from "fflate";
+import {
+  edited,
+  HANDLER,
+  JOIN,
+  PUT,
+  SEMAPHORE as S,
+  SPIN,
+  TEXTBOOK as T,
+  UNMASK,
+  without,
+} from "./edits.ts";
+import { archive, writeFolder, zipped } from "./solutions.ts";
+
+const SOURCES = "main.c sem.c spin.c tas64.S";
+/** With -DBREAK the lock does nothing. */
+const SWITCHED = edited(S, ["spin.c", SPIN, `#ifndef BREAK\n${SPIN}#endif\n`]);
+const NEEDS_DEFINE = edited(S, ["spin.c", SPIN, `#ifdef USE_LOCK\n${SPIN}#endif\n`]);
+const OPTIONS = edited(S, [
+  "main.c",
+  "int main(void) {",
+  `int main(int argc, char **argv) {
+    int given = 0;
+    for (int c; (c = getopt(argc, argv, "w:n:")) != -1; given++) if (c == '?') return 2;
+    if (given != 2 || optind < argc) return 2;`,
+]);
+const NO_HANDLER = [
+  ["sem.c", HANDLER, ""],
+  ["sem.c", "    signal(SIGUSR1, on_wakeup);\n", ""],
+];
+const CMAKE = `cmake_minimum_required(VERSION 3.13)
+project(hw C)
+option(BREAK "show the failure" OFF)
+add_executable(hw main.c sem.c spin.c)
+if(NOT BREAK)
+  target_compile_definitions(hw PRIVATE USE_LOCK)
+endif()
+`;
+
+/** The case, if the tool that it needs is installed. */
+const needing = (tool, ...cases) => (Bun.which(tool) ? cases : []);
+
+/** An archive in which sem.c is a link to a file of another name. */
+function withLink(ending, ...command) {
+  return async (folder) => {
+    writeFolder(folder, { ...S, "store/semaphore.txt": S["sem.c"] });
+    rmSync(`${folder}/sem.c`);
+    symlinkSync("store/semaphore.txt", `${folder}/sem.c`);
+    await execa(command[0], [...command.slice(1), folder + ending, "."], { cwd: folder });
+    return folder + ending;
+  };
+}
+
+/** A zip of stored files, with one byte of sem.c changed. */
+function damagedZip() {
+  const files = Object.entries(S).map(([path, text]) => [path, Buffer.from(text)]);
+  const bytes = Buffer.from(zipSync(Object.fromEntries(files), { level: 0 }));
+  bytes[bytes.indexOf("s->count++") + 8] = 45;
+  return bytes;
+}
+
+export const PASS = [
+  ...needing(
+    "make",
+    [
+      "a flag is only in an echo",
+      { ...SWITCHED, Makefile: `a:\n\t@echo add -DBREAK to see it fail\n\tcc -o a ${SOURCES}\n` },
+      "semaphore in sem.c",
+    ],
+    [
+      "one recipe builds the program and its break",
+      { ...SWITCHED, Makefile: `a:\n\tcc -o a ${SOURCES}\n\tcc -DBREAK -o broken ${SOURCES}\n` },
+      "semaphore in sem.c",
+    ],
+    [
+      "the flag is in an included file, under a condition",
+      {
+        ...NEEDS_DEFINE,
+        "flags.mk": "ifeq ($(strip $(BREAK)),)\nCFLAGS += -DUSE_LOCK\nendif\n",
+        Makefile:
+          "include flags.mk\na: main.o sem.o spin.o absent.h\n\t$(CC) -o a main.o sem.o spin.o\n",
+      },
+      "-DUSE_LOCK, as Makefile says",
+    ],
+    [
+      "a smaller program is built too",
+      {
+        ...NEEDS_DEFINE,
+        "count.c": '#include "spin.h"\nint main(void) { static char l; spin_lock(&l); }\n',
+        Makefile: `all: count a\ncount:\n\tcc -o count count.c spin.c\na:\n\tcc -DUSE_LOCK -o a ${SOURCES}\n`,
+      },
+      "-DUSE_LOCK, as Makefile says",
+    ],
+  ),
+  ...needing("cmake", [
+    "CMake gives the flag",
+    { ...NEEDS_DEFINE, "CMakeLists.txt": CMAKE },
+    "-DUSE_LOCK, as CMakeLists.txt says",
+  ]),
+  ["main wants options", OPTIONS, "with the arguments -w4 -n4"],
+  [
+    "the lock prefix has a slash",
+    edited(S, ["tas64.S", "\txchgb", "\tlock/xchgb"]),
+    "tas is an atomic test-and-set",
+  ],
+  [
+    "sem_init sets the lock up",
+    edited(
+      S,
+      ["spin.h", "void spin_lock", "struct spin { volatile char *word; };\nvoid spin_lock"],
+      ["*", "lock(volatile char *lock)", "lock(struct spin *lock)"],
+      ["spin.c", "tas(lock)", "tas(lock->word)"],
+      ["spin.c", "*lock = 0", "*lock->word = 0"],
+      ["sem.h", "struct sem {", '#include "spin.h"\nstruct sem {'],
+      ["sem.h", "volatile char lock;", "struct spin lock;\n    volatile char word;"],
+      ["sem.c", "s->count = count;", "s->count = count;\n    s->lock.word = &s->word;"],
+    ),
+    "run counter",
+  ],
+  ["a tar has a link", withLink(".tar", "tar", "-cf"), "semaphore in sem.c"],
+  ...needing("zip", ["a zip has a link", withLink(".zip", "zip", "-ry"), "semaphore in sem.c"]),
+  [
+    "a zip has a name in UTF-8",
+    archive(".zip", zipped({ ...without(S, "sem.c"), "sémaphore.c": S["sem.c"] })),
+    "semaphore in sémaphore.c",
+  ],
+];
+
+export const FAIL = [
+  ...needing("make", [
+    "the Makefile builds the copy that has the bug",
+    {
+      ...S,
+      "sem_copy.c": edited(S, UNMASK)["sem.c"],
+      Makefile: `a:\n\tcc ${SOURCES.replace("sem.c", "sem_copy.c")}\n`,
+    },
+    "not-masked",
+    "sig",
+  ]),
+  [
+    "main's mapping is private",
+    edited(S, ["main.c", "MAP_SHARED", "MAP_PRIVATE"]),
+    "not-shared",
+    "mmap",
+  ],
+  [
+    "main's mapping is too small",
+    edited(T, ["main.c", "sizeof *f", "sizeof f"]),
+    "small-mapping",
+    "mmap",
+  ],
+  [
+    "main numbers no process",
+    edited(S, ["main.c", "        my_procnum = w;\n", ""]),
+    "same-number",
+    "sem_wait(s)",
+  ],
+  [
+    "main initialises nothing",
+    edited(T, ["main.c", "    fifo_init(f);\n", ""]),
+    "not-initialised",
+    "fifo_",
+  ],
+  [
+    "main wants options, and installs no handler",
+    edited(OPTIONS, ...NO_HANDLER),
+    "no-handler",
+    "sig",
+  ],
+  [
+    "the lock comes from calloc",
+    edited(
+      S,
+      ["sem.c", "#include <string.h>", "#include <stdlib.h>\n#include <string.h>"],
+      ["sem.h", "volatile char lock;", "volatile char *lock;"],
+      ["sem.c", "(&s->lock)", "(s->lock)"],
+      ["sem.c", "s->count = count;", "s->count = count;\n    s->lock = calloc(1, 1);"],
+    ),
+    "not-shared",
+    "calloc",
+  ],
+  [
+    "a static remembers that it has joined a wait list",
+    edited(
+      S,
+      ["sem.c", JOIN, `static int joined;\n        if (!joined) ${JOIN}\n        joined = 1;`],
+      ["sem.c", "        s->sleeper[n] = 0;\n", ""],
+    ),
+    "not-woken",
+    /./,
+  ],
+  [
+    "an index overflows after 32,768 words",
+    edited(
+      T,
+      ["fifo.h", "int head, tail;", "short head, tail;"],
+      ["fifo.c", PUT, "    f->buf[f->tail++ % MYFIFO_BUFSIZ] = d;\n"],
+    ),
+    "out-of-bounds",
+    "f->tail++",
+  ],
+];
+
+export const INCONCLUSIVE = [
+  [
+    "make fails, and so does the code on guessed flags",
+    { ...NEEDS_DEFINE, Makefile: "$(error set CC first)\n" },
+    "toolchain",
+    "Makefile could not be asked for the flags",
+  ],
+  [
+    "main cannot be followed to its first operation",
+    edited(S, [
+      "main.c",
+      "int main(void) {",
+      "int main(void) {\n    if (getuid() != 4711) return 2;",
+    ]),
+    "set-up",
+    "The harness supplied a set-up of its own",
+  ],
+  [
+    "it is a .tar.xz",
+    archive(".tar.xz", Buffer.from("fd377a585a00", "hex")),
+    "unreadable",
+    "unpack",
+  ],
+  ["a file in the zip is damaged", archive(".zip", damagedZip()), "unreadable", "wrong checksum"],
+  ...needing("zip", [
+    "the zip has a password",
+    withLink(".zip", "zip", "-r", "-P", "secret"),
+    "unreadable",
+    "has a password",
+  ]),
+];
