@@ -1,6 +1,6 @@
 #!/usr/bin/env bun
 const COMMANDS = ["report", "scenario", "explore", "bench", "verify"];
-const USAGE = `Usage: semlab ${COMMANDS.join(" | ")} [flags]\nEach takes --help.`;
+const USAGE = `Usage: semlab ${COMMANDS.join(" | ")} [flags]\nEach accepts --help.`;
 
 const [name] = process.argv.splice(2, 1);
 if (COMMANDS.includes(name)) {

@@ -9,7 +9,7 @@ export const ASSUMPTIONS = [
   "Memory is sequentially consistent, and every access to it, plain or atomic, is a possible switch.",
   "Where the order of two steps cannot matter, only one order is tried. The search checks that, and trusts no lock.",
   "A loop that comes round with the same values read, and the same local variables, is a spin. It is blocked until those values change.",
-  "Back-off takes no time: a waiter goes to sleep at its first or second failure, and may be delayed anywhere.",
+  "Back-off costs no time: a waiter goes to sleep at its first or second failure, and may be delayed anywhere.",
   "Scheduling is fair: a run hangs only if no way to finish is left.",
 ];
 

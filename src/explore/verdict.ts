@@ -51,7 +51,7 @@ export function exploreModel(subject: Subject, model: Model, limits: Limits): Ex
       if (places.audit(AUDIT_OF_A_VIOLATION)) return judge(world, moves, states);
     }
     if (searches === MOST_SEARCHES) {
-      const message = "A loop behaves differently on each lap, so the search cannot close.";
+      const message = "A loop behaves differently in each round, so the search cannot close.";
       return { verdict: unsettled(world, states, message), bound: "changing loop" };
     }
   }

@@ -21,7 +21,7 @@ export interface Fault {
 export const FAULTS = {
   "no-lock": {
     file: "spinlock.ts",
-    why: "spinLock returns without taking the lock, so two processors read the same counter value and one increment overwrites the other.",
+    why: "spinLock returns without acquiring the lock, so two processors read the same counter value and one increment overwrites the other.",
     expected: ["lost-updates"],
     needsTwoCores: true,
     scenario: "counter",

@@ -28,7 +28,7 @@ export function fifoWrMany(f: Fifo, words: BigUint64Array): void {
 /** Waits for at least one word, reads as many as are there and fit, and returns how many. */
 export function fifoRdMany(f: Fifo, into: BigUint64Array): number {
   checkArray("into", into);
-  if (into.length === 0) throw new RangeError("into must have room for a word; got length 0");
+  if (into.length === 0) throw new RangeError("into must hold at least a word; got length 0");
   checkInitialised(f);
   const { ring } = f;
   if (!ring) {

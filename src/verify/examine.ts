@@ -80,7 +80,7 @@ function asInconclusive(error: unknown, isOutOfTime: boolean): Inconclusive {
   if (isOutOfTime)
     return new Inconclusive(
       "limit",
-      `It took over ${FOLDER_SECONDS} s, which is the limit. Try --quick, or an idle machine.`,
+      `It ran for over ${FOLDER_SECONDS} s, which is the limit. Try --quick, or an idle machine.`,
     );
   return new Inconclusive(
     "harness",

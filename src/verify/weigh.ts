@@ -168,7 +168,7 @@ function ofSizes({
       findingAt(
         macro?.site,
         "few-processors",
-        `It has room for ${room} processors, not ${N_PROC}.`,
+        `It can serve ${room} processors, not ${N_PROC}.`,
       ),
     );
   }

@@ -297,7 +297,7 @@ const MADE = [
     "the lock tries only once",
     "lock-not-exclusive",
     lock(["while (tas", "if (tas"]),
-    /although test-and-set has found the lock taken/,
+    /although test-and-set has found the lock held/,
     "if (tas",
   ],
   [

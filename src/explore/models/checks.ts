@@ -113,13 +113,13 @@ export function onLockAlone(structs: Structs, harness: Harness, inner: Call): Ca
         hasLocked ||= kind === "exchange" || kind === "compare";
       })
       .run();
-    if (!hasLocked) throw departs("takes no spin lock", structs.home(inner.name));
+    if (!hasLocked) throw departs("acquires no spin lock", structs.home(inner.name));
   }
   return { ...inner, run };
 }
 
 const OWN_MEANS: Record<string, string> = {
-  exchange: "takes a spin lock",
+  exchange: "acquires a spin lock",
   compare: "uses an atomic instruction",
   mask: "masks SIGUSR1",
   resume: "goes to sleep",

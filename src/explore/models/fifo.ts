@@ -143,7 +143,7 @@ export const FIFO_MODELS: Record<string, Model> = {
     },
   },
   "fifo-batch": {
-    summary: "a word and a batch of 3 go round 2 slots; the reader takes them both ways",
+    summary: "a word and a batch of 3 go round 2 slots; the reader reads them both ways",
     uses: BATCHES,
     build(structs) {
       const fifo = structs.fifo(2);

@@ -2,7 +2,7 @@ import { call, type Model } from "../sim/model.ts";
 
 export const LOCK_MODELS: Record<string, Model> = {
   "spinlock-alone": {
-    summary: "1 processor takes the lock twice",
+    summary: "1 processor acquires the lock twice",
     uses: ["lock", "unlock"],
     checks: "lock-excludes",
     build(structs) {

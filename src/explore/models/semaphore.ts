@@ -117,7 +117,7 @@ export const SEMAPHORE_MODELS: Record<string, Model> = {
     },
   },
   "sem-crossed": {
-    summary: "2 processors take turns by 2 semaphores",
+    summary: "2 processors alternate by 2 semaphores",
     uses: [...PV, "two semaphores"],
     checks: "no-lost-wakeup",
     build(structs) {
@@ -174,7 +174,7 @@ export const SEMAPHORE_MODELS: Record<string, Model> = {
     },
   },
   "sem-on-lock": {
-    summary: "each operation takes a spin lock, and uses no other atomic instruction",
+    summary: "each operation acquires a spin lock, and uses no other atomic instruction",
     uses: PV,
     checks: "sem-on-spin-lock",
     departure: "sem-not-on-lock",

@@ -24,7 +24,7 @@ export const MISTAKES = {
     rule: "Install the handler with sigaction: under a strict standard, signal resets it at each use.",
   },
   "sleep-error": {
-    brief: "sigsuspend's -1 taken for an error",
+    brief: "sigsuspend's -1 mistaken for an error",
     rule: "sigsuspend always returns -1 with EINTR, and that means the process has been woken.",
   },
   "test-join-apart": {
@@ -46,7 +46,7 @@ export const MISTAKES = {
   },
   "list-not-emptied": {
     brief: "wait list never emptied",
-    rule: "Take a processor off the wait list when it is woken.",
+    rule: "Remove a processor from the wait list when it is woken.",
   },
   "not-shared": {
     brief: "not in shared memory",
@@ -66,12 +66,12 @@ export const MISTAKES = {
   },
   "kill-stranger": {
     brief: "kill of a wrong pid",
-    rule: "kill takes the pid that getpid gave the sleeper, which is not its processor number.",
+    rule: "kill needs the pid that getpid gave the sleeper, which is not its processor number.",
   },
   // Locks
   "lock-not-exclusive": {
     brief: "the lock does not exclude",
-    rule: "A lock is taken only when one atomic test-and-set finds it free.",
+    rule: "A lock is acquired only when one atomic test-and-set finds it free.",
   },
   "lock-kept": {
     brief: "a lock is kept",
@@ -100,7 +100,7 @@ export const MISTAKES = {
   },
   "wrong-count": {
     brief: "the count is wrong",
-    rule: "The count starts as given; each V adds 1 to it, and each P takes 1 and needs it above 0.",
+    rule: "The count starts as given; each V adds 1 to it, and each P subtracts 1 and needs it above 0.",
   },
   "altered-word": {
     brief: "a word is altered",
@@ -112,7 +112,7 @@ export const MISTAKES = {
   },
   "wrong-slot": {
     brief: "an empty slot is read",
-    rule: "A reader takes the oldest word, and must block until that word has been stored.",
+    rule: "A reader gets the oldest word, and must block until that word has been stored.",
   },
   // The test program's set-up
   "small-mapping": {
@@ -173,7 +173,7 @@ export const MISTAKES = {
     rule: "sem_try returns exactly 1 when it takes a permit.",
   },
   "few-processors": {
-    brief: "room for fewer than 64",
+    brief: "serves fewer than 64 processors",
     rule: "N_PROC is 64, and that many processors must be accepted.",
   },
   "sem-not-on-lock": {

@@ -49,7 +49,7 @@ function kept(run: RunFacts, taking: Event, site: Cause["site"], lock?: number):
   const last = steps[steps.length - 1];
   const cause = (how: string, at = site): Cause => ({
     kind: "lock-kept",
-    sentence: `${run.who(taking)} takes ${run.cellOf(taking)} at ${site?.file}:${site?.line}, and ${how}.`,
+    sentence: `${run.who(taking)} acquires ${run.cellOf(taking)} at ${site?.file}:${site?.line}, and ${how}.`,
     site: at,
   });
   if (run.operationAt(taking.from) === "lock") {
@@ -64,7 +64,7 @@ function kept(run: RunFacts, taking: Event, site: Cause["site"], lock?: number):
   if (!run.hasReturned(steps)) {
     const isAgain = lock !== undefined && last.to.step?.cell === lock;
     return isAgain
-      ? cause("tries to take it again", run.world.siteOf(last.to))
+      ? cause("tries to acquire it again", run.world.siteOf(last.to))
       : cause("never releases it");
   }
   const exit = run.siteOf(last);
@@ -162,7 +162,7 @@ export function listOverwritten(run: RunFacts, place: Place): Cause | undefined 
     if (!isElement && !isConsulted) continue;
     // If a count or a set of waiters only grew, no waiter was overwritten.
     if (!isElement && run.hadRead(spoiler) && spoiler.value > spoiler.old) continue;
-    const loss = `takes P${place.procnum} off the wait list without waking it`;
+    const loss = `removes P${place.procnum} from the wait list without waking it`;
     const site = run.siteOf(spoiler);
     if (isElement && spoiler.value && BLOCKING.includes(run.operationAt(spoiler.from))) {
       const sentence = `The wait list is indexed by the wrong thing: ${run.who(spoiler)} joins it in ${run.cellOf(join)} too, which ${loss}.`;

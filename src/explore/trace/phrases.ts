@@ -71,7 +71,7 @@ export function phraser(world: World, events: readonly Event[]): (stretch: Stret
     if (onCell[0].old === event.value && !(onCell[0] === event && blind.has(event)))
       return undefined;
     if (kind === "lock" || locks.has(event.step.cell))
-      return `${event.value ? "takes" : "releases"} ${name}`;
+      return `${event.value ? "acquires" : "releases"} ${name}`;
     return `writes ${name} = ${show(event.value)}`;
   }
 

@@ -19,7 +19,7 @@ export function parseSchedule(text: string): number[] {
     Number(n),
   ]);
   if (turns.reduce((sum, [, steps]) => sum + steps, 0) > MOST_STEPS) {
-    throw new UsageError("--replay takes a schedule of at most 10,000 steps");
+    throw new UsageError("--replay accepts a schedule of at most 10,000 steps");
   }
   return turns.flatMap(([procnum, steps]) => Array(steps).fill(procnum));
 }

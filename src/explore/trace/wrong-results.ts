@@ -13,7 +13,7 @@ export function sleepTakenForError(run: RunFacts): Cause | undefined {
     if (!waking || !(run.hasReturned(steps) || steps[steps.length - 1].to.failure)) continue;
     const looksAgain = steps.some((event) => run.isBefore(waking, event) && run.readsData(event));
     if (looksAgain || !world.ask(waking.from, () => world.structs.heedsSleepResult?.())) continue;
-    const sentence = `${run.nameAt(waking.from)} takes the -1 that sigsuspend always returns for an error.`;
+    const sentence = `${run.nameAt(waking.from)} mistakes the -1 that sigsuspend always returns for an error.`;
     return { kind: "sleep-error", sentence, site: run.siteOf(waking) };
   }
 }
@@ -111,7 +111,7 @@ export function lockNotTaken(run: RunFacts): Cause | undefined {
   }
   if (attempt && !attempt.old) return undefined;
   const how = attempt
-    ? "although test-and-set has found the lock taken"
+    ? "although test-and-set has found the lock held"
     : "without any test-and-set";
   const site = attempt ? run.siteOf(attempt) : world.structs.home(lock.name);
   return { kind: "lock-not-exclusive", sentence: `${lock.name} returns ${how}.`, site };

@@ -130,7 +130,7 @@ export class Tools {
     stop.removeEventListener("abort", kill);
     this.signal.throwIfAborted();
     const reason = stop.aborted
-      ? `error: it took over ${TOOL_SECONDS} s`
+      ? `error: it ran for over ${TOOL_SECONDS} s`
       : stderr || `error: ${command[0]} exited with ${code}`;
     return { failed: code !== 0, stdout, stderr: reason };
   }

@@ -75,7 +75,7 @@ export class ModelRunner implements Disposable {
       const reached = {
         "too many states": `it reached the bound of ${figure(states)} states`,
         "out of time": `it reached the bound of ${seconds} s`,
-        "changing loop": "a loop behaves differently on each lap",
+        "changing loop": "a loop behaves differently in each round",
         "long call": `a call reached the bound of ${figure(LONGEST_CALL)} steps`,
       }[bound ?? "long call"];
       const isTooLarge = model.isLarge && (bound === "too many states" || bound === "out of time");

@@ -74,7 +74,7 @@ function section(solution: Solution, name: string): Block[] {
     ...found.map((one) => `Found: ${one}`),
     ...assumed.map((one) => `Assumed: ${one}`),
     ...leftOut.map((one) => `Left out: ${one}`),
-    ...(control ? [`Control: with test-and-set split in two, model ${control} fails`] : []),
+    ...(control ? [`Cross-check: with test-and-set split in two, model ${control} fails`] : []),
   ];
   const passed = (["model", "run"] as const).flatMap((kind) => {
     const items = evidence

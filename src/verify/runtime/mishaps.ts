@@ -96,7 +96,7 @@ export function mishapOf(
       return beyond(`sleeps for ${figure(number)} s, and a delay that long is not simulated`);
     case "by-chance":
       return beyond(
-        "takes a course that depends on rand, a clock or a signal's value, and not every such course can be tried",
+        "follows a course that depends on rand, a clock or a signal's value, and not every such course can be tried",
       );
     default:
       return beyond("changes over 32 KB in one call, or has a stack of over 64 KB");

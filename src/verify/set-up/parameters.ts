@@ -51,7 +51,7 @@ export function rolesOf(
     if (isConstant && (isInit || samples.length > 2))
       settings.push([`${fn.name}'s ${name}`, seen.start]);
     else if (isConstant || !seen) {
-      const text = `what ${fn.name} takes as ${name} was not seen`;
+      const text = `what ${fn.name} gets as ${name} was not seen`;
       doubts.push({ text, kinds: isInit ? undefined : ["kill-pid-zero", "kill-stranger"] });
       return type.names.includes("pid_t") ? PID : NUMBER;
     }
