@@ -165,11 +165,7 @@ function ofSizes({
     );
     departs(
       "64-processors",
-      findingAt(
-        macro?.site,
-        "few-processors",
-        `It can serve ${room} processors, not ${N_PROC}.`,
-      ),
+      findingAt(macro?.site, "few-processors", `It can serve ${room} processors, not ${N_PROC}.`),
     );
   }
   const size = constants.get("MYFIFO_BUFSIZ");

@@ -64,7 +64,9 @@ for (const CC of ["gcc", "clang"]) {
     test.each(DEPARTS)("it passes with a departure where %s", (title, _, check, kind, line) => {
       const { verdict, findings, departures, checks } = resultOf(title);
       expect({ verdict, findings }).toEqual({ verdict: "pass", findings: [] });
-      expect(departures.map((one) => [one.kind, blamed(one)])).toEqual([[kind, like(line)]]);
+      expect(departures.map((one) => [one.kind, blamed(one)])).toEqual([
+        [kind, line && like(line)],
+      ]);
       expect(checks.filter(({ result }) => result === "departs")).toEqual([
         { name: check, result: "departs" },
       ]);

@@ -675,7 +675,7 @@ void spin_unlock(struct flags *b) { __sync_synchronize(), b->wants[my_procnum] =
     "an archive is cut short",
     archive(".zip", zipped(S).subarray(0, 500)),
     "unreadable",
-    /cannot be read/,
+    "The archive is damaged",
   ],
   [
     "the folder is empty",
@@ -727,7 +727,7 @@ export const DEPARTS = [
     edited(T, ["fifo.c", "room, MYFIFO_BUFSIZ", "room, MYFIFO_BUFSIZ - 1"]),
     "fifo-capacity",
     "wrong-capacity",
-    "fifo_wr",
+    undefined, // no step shows a line
   ],
   [
     "it leaves all signals blocked",

@@ -32,9 +32,9 @@ const NO_HANDLER = [
   ["sem.c", "    signal(SIGUSR1, on_wakeup);\n", ""],
 ];
 const CMAKE = `cmake_minimum_required(VERSION 3.13)
-project(hw C)
+project(hw C ASM)
 option(BREAK "show the failure" OFF)
-add_executable(hw main.c sem.c spin.c)
+add_executable(hw main.c sem.c spin.c absent.S)
 if(NOT BREAK)
   target_compile_definitions(hw PRIVATE USE_LOCK)
 endif()

@@ -1,5 +1,5 @@
 // Asks make or cmake which programs a hand-in builds, from which files, and with which flags.
-import { readFileSync, realpathSync } from "node:fs";
+import { appendFileSync, readFileSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { messageOf } from "../../machine/check.ts";
 import { type Files, programsIn } from "../source/commands.ts";
@@ -73,6 +73,9 @@ async function askCMake(tools: Tools, file: string, text: string): Promise<strin
     join(dirname(file), "CMakeLists.txt"),
     text.replace(/(cmake_minimum_required\s*\(\s*VERSION\s+)[\d.]+/i, "$13.13"),
   );
+  // The course's assembly is often not handed in, and cmake insists on every file.
+  for (const name of text.match(/(?<=[\s("])\w+\.s\b/gi) ?? [])
+    appendFileSync(join(dirname(file), name), "");
   const build = join(dirname(file), ".semlab-build");
   const options = [
     "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",

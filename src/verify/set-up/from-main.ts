@@ -54,7 +54,8 @@ export function learnFromMain(program: CProgram, main: MainRun, path: string): S
   const stops = runMain(program, session, main);
   const processes = processesAtWork(program, stops);
 
-  // A process that only ever wakes others needs no handler, so it would be a poor guide.
+  // The guide is the process that the harness's processors are modelled on. One that only wakes
+  // others may have no handler, so one that has a handler is preferred.
   const handlerOf = (one: MainProcess): number => Number(signalsOf(session, one)[PROCESS.handler]);
   const guide = [...childrenAmong(processes), ...processes].find(handlerOf) ?? processes[0];
   const survey = new Survey(program, session, processes, guide);
@@ -245,7 +246,7 @@ function sleepersAmong(program: CProgram, processes: readonly MainProcess[]): Ma
   );
 }
 
-/** If those of main's processes that may sleep differ in mask or handler, the processors have each in turn. */
+/** Main's sleepers may differ in mask or handler. Each such state is then given to some processor. */
 function signalCells(
   program: CProgram,
   session: Session,

@@ -13,7 +13,7 @@ import type { RootedCell, SetUp, Template } from "./set-up.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
 const EXTRA_BYTES = 2 ** 16;
-/** A count that no real solution would use, so that we can recognise it in memory. */
+/** A semaphore is made with this unusual count, to see which member holds the count. */
 const ODD_COUNT = 77;
 
 export class Instance implements Disposable {
@@ -50,7 +50,7 @@ export class Instance implements Disposable {
   make(layer: LayerName, name: string, count?: number): number {
     const { program, setUp, made } = this;
     const type = structOf(program, layer);
-    // A lock may be the whole of the struct that it guards, or a part that only that struct's init sets up.
+    // If only a semaphore's or a FIFO's init sets the lock up, make that struct and use the lock in it.
     for (const owner of layer === "lock" && type.names[0] ? (["sem", "cv", "fifo"] as const) : []) {
       const outer = structOf(program, owner);
       const isPart = type.kind === "struct" && !program.operation("lock", "init");
@@ -147,7 +147,7 @@ export class Instance implements Disposable {
     return this.run(starter, { mode: "private", args: [procnum], procnum, memory });
   }
 
-  /** With a processor's `memory`, a change to private memory goes into that, which is returned. */
+  /** Writes a cell. Given a processor's private `memory`, it returns that memory with the change. */
   private set(cell: RootedCell, procnum: number, memory?: string): string {
     const { root, route, size, pattern, stride = 0 } = cell;
     const how = { mode: memory === undefined ? "plain" : "private", memory } as const;

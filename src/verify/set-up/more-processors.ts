@@ -16,7 +16,7 @@ import {
 import type { Doubt, RootedCell } from "./set-up.ts";
 import type { Survey, WrittenCell } from "./written-cells.ts";
 
-/** Fewer processors than this leave out small models, so a setting must then be exactly their count. */
+/** The small models need this many. A smaller value is a limit only if it equals main's own count. */
 const FEWEST_USEFUL = 4;
 
 export interface Watched {
@@ -39,7 +39,7 @@ export class Extender {
 
   constructor(private readonly watched: Watched) {}
 
-  /** From the first cell, or else the parameter, that holds a different small number in each process. */
+  /** Finds the processes' numbers: a cell, or else a parameter, that is small and differs in each. */
   findNumbers(written: readonly WrittenCell[], asParameter: readonly Sample[]): void {
     const isMyProcnum = ({ root }: WrittenCell): boolean => root === this.watched.myProcnum;
     const cells = written.filter(({ isAfterFork, isUncertain }) => isAfterFork && !isUncertain);
@@ -55,7 +55,7 @@ export class Extender {
     }
   }
 
-  /** Outer cells come first, since the way to the others leads through them. */
+  /** A pointer comes before the cells that it leads to, since it must be set first. */
   cellsOf(written: readonly WrittenCell[]): RootedCell[] {
     const groups = Map.groupBy(written, (cell) =>
       cell.array && cell.isAfterFork && !this.isOwnSlot(cell)
@@ -105,7 +105,7 @@ export class Extender {
     }));
   }
 
-  /** Whether each process reaches a cell of its own by the same route. */
+  /** Whether a pointer on the way differs between processes, so that each has its own cell. */
   private isOwnSlot(cell: WrittenCell): boolean {
     const { survey } = this.watched;
     return survey.processes.some((one) => survey.addressIn(one, cell) !== cell.address);
@@ -164,7 +164,7 @@ export class Extender {
   }
 }
 
-/** The route to the cell that is this one's equal in another element of their array. */
+/** The route to the same member in element `other` of this cell's array. */
 function entryAt(
   { route, array: { index, stride } = { index: 0, length: 0, stride: 0 } }: WrittenCell,
   other: number,

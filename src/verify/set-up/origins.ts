@@ -27,7 +27,8 @@ export function planSetUp(program: CProgram, main: Main | undefined): SetUp {
       ? learnFromMain(program, main.run, main.path)
       : withoutMain(program, main);
   if (replacesMain) {
-    // What main does in each of its children still holds, unless the adapter does that too.
+    // The adapter replaces what main does before it forks. What main's children set is still copied,
+    // unless semlab_processor replaces that too.
     const isOfVariable = ({ root, route }: RootedCell): boolean =>
       setUp.variables.some(({ address }) => address === root) &&
       (route.length === 1 || !startsProcessors);
@@ -60,7 +61,7 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
   const why =
     main && "why" in main ? `${main.path} could not be run (${main.why})` : "there is no main";
 
-  // Anything that other code can get at, it may have set.
+  // A main that was not run may have set any variable or member that it can reach.
   const others = [...uses].flatMap(([user, used]) => (program.library.has(user) ? [] : used));
   const code = codeOf(sources.get(main?.path ?? "") ?? "");
   const words = new Set([...(code.match(/\w+/g) ?? []), ...others]);
@@ -81,7 +82,7 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
     text: `${why}, and it may install the handler`,
     kinds: ["no-handler"],
   };
-  // A main that starts no processes, or that does not use the top layer, has no set-up for us to compare.
+  // Only a main that forks and calls the highest layer has a set-up that we have missed.
   const [top] = LAYER_NAMES.filter((layer) => program.facts.layers[layer]);
   const isTest = words.has("fork") && program.namesOf(top).some((name) => words.has(name));
   return {

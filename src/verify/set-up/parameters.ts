@@ -8,7 +8,7 @@ import { constant, NUMBER, PID, patternOf, type Sample } from "./patterns.ts";
 import type { MainProcess } from "./run-main.ts";
 import type { Doubt, Role } from "./set-up.ts";
 
-/** For each process whose first operation has one: the first further argument that is no pid. */
+/** Some solutions pass the processor's number as an extra argument. These are the candidates. */
 export function numberArguments(program: CProgram, processes: readonly MainProcess[]): Sample[] {
   return processes.flatMap(({ pid, operation, args }) => {
     const further = operation.parameters.flatMap(({ type }, n) =>
@@ -21,7 +21,7 @@ export function numberArguments(program: CProgram, processes: readonly MainProce
   });
 }
 
-/** `settings` are the further arguments that are the same for every processor. */
+/** `settings` are the extra arguments for which main passes one value in every process. */
 export function rolesOf(
   program: CProgram,
   processes: readonly MainProcess[],
@@ -40,7 +40,7 @@ export function rolesOf(
     if (n === valueAt(program, fn)) return "value";
     const fitted = (arg: bigint): bigint => BigInt.asUintN(8 * type.size, arg);
     const given = isInit ? firstCallOf(fn)?.[n] : undefined;
-    // A process stops at its first operation, so that one speaks for the others' parameters too.
+    // Only a process's first operation is seen. A parameter of the same name in another gets the same.
     const samples = processes.flatMap(({ pid, operation, args }) => {
       const at = operation.parameters.findIndex((one) => one.name === name);
       return at < 0 || isInit ? [] : { pid, value: fitted(args[at]), number: numbers.get(pid) };

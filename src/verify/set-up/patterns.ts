@@ -4,7 +4,7 @@ import { CONSTANTS } from "../runtime/protocol.ts";
 
 export type Pattern =
   | { readonly kind: "pid" | "bit" }
-  /** The processors take these in turn. */
+  /** Processor n gets `values[n % values.length]`. */
   | { readonly kind: "cycle"; readonly values: readonly bigint[] }
   /** `start + step * number`. A constant has step 0. */
   | { readonly kind: "line"; readonly start: bigint; readonly step: bigint };
@@ -47,7 +47,7 @@ export function childrenAmong<T extends { pid: number }>(processes: readonly T[]
   return processes.filter(({ pid }) => pid !== CONSTANTS.FIRST_PID);
 }
 
-/** The parent may be the odd one out, since main often sets a cell in its children alone. */
+/** Main often sets a cell in its children alone, so a pattern need not fit the parent. */
 export function patternOf(samples: readonly Sample[]): Pattern | undefined {
   const children = childrenAmong(samples);
   const ofChildren = children.length > 0 ? fit(children) : undefined;

@@ -23,7 +23,7 @@ export interface MainProcess {
   readonly changes: ReadonlyMap<number, bigint>;
 }
 
-/** What is built on another layer ranks above it, and main above all. */
+/** A write is recorded with the rank of the code that made it. Main outranks all of these. */
 export const RANKS: Record<LayerName, number> = { lock: 1, sem: 2, cv: 2, fifo: 3 };
 /** Given for each argument that main needs: first as a number of writers, then as a choice. */
 const MADE_UP = ["4", "2", "1"];
@@ -36,10 +36,10 @@ export function runMain(program: CProgram, session: Session, { name, args }: Mai
   const inits = layers.flatMap((layer) => program.operation(layer, "init") ?? []);
   session.ask("start_watching", inits.find((init) => reached.has(init.name))?.start ?? 0);
   for (const layer of layers) {
-    // A test may use the lock for ends of its own, before it comes to the layer that it tests.
+    // A test program may lock something of its own first, so a lock alone does not end its set-up.
     const endsSetUp = layer !== "lock" || layers.length === 1 || layers.includes("cv");
     for (const operation of operationsOf(layer)) {
-      const how = operation === "init" ? 1 : 2 * Number(endsSetUp);
+      const how = operation === "init" ? 1 : 2 * Number(endsSetUp); // 1 records a call, 2 stops at it
       const wanted = program.facts.layers[layer]?.[operation];
       for (const fn of program.facts.functions.filter((one) => one.name === wanted))
         session.ask("watch", fn.start, fn.end, RANKS[layer], how);

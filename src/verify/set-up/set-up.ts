@@ -9,13 +9,14 @@ import type { Route } from "./memory-map.ts";
 import type { Pattern } from "./patterns.ts";
 import type { MainRun } from "./run-main.ts";
 
+/** One variable or member that main sets, and that the harness must therefore set too. */
 export interface Cell {
   readonly route: Route;
   readonly size: number;
   readonly pattern: Pattern;
   /** Each processor sets it as it starts. Otherwise it is set once, with its struct. */
   readonly isPersonal: boolean;
-  /** For a table: `route` leads to the entry for number 0, and each next one is this much further. */
+  /** For an array with an entry for each processor: the bytes between entries. `route` leads to entry 0. */
   readonly stride?: number;
 }
 
@@ -26,21 +27,21 @@ export type RootedCell = Cell & { readonly root: number };
 export interface Template {
   /** The library maps what it shares, and main keeps the struct itself in private memory. */
   readonly isPrivate: boolean;
-  /** What code outside the layer put into it, outer cells first. */
+  /** The members that main set by hand. A pointer comes before the cells that it leads to. */
   readonly cells: readonly Cell[];
-  /** Main gave it shared memory, which a second struct must not get too. */
+  /** Main pointed a member at a mapping of its own. A copy would share that, so only one is made. */
   readonly hasOwnMemory: boolean;
   /** Main uses it without calling the init function. */
   readonly skipsInit: boolean;
 }
 
-/** What a parameter gets. */
+/** What the harness passes for a parameter: the struct, the count or word, or what main passed. */
 export type Role = "struct" | "value" | Pattern;
 
 /** A reason why a failure may be the harness's and not the solution's. */
 export interface Doubt {
   readonly text: string;
-  /** The one kind of failure that it could explain, if it could not explain any. */
+  /** The kinds of failure that it could explain. If absent, it could explain any. */
   readonly kinds?: readonly MistakeKind[];
 }
 
@@ -48,19 +49,19 @@ export interface SetUp {
   readonly main: MainRun | undefined;
   /** No code that can be run installs a handler, so the harness gives SIGUSR1 an empty one. */
   readonly needsHandler: boolean;
-  /** Those that the library or the handler uses. */
+  /** The variables that the operations, the init functions or the handler use. */
   readonly variables: readonly CVariable[];
-  /** The cells that are reached from a variable, or from the runtime's record of the process. */
+  /** What each processor sets outside the structs: variables, its signal mask and its handler. */
   readonly cells: readonly RootedCell[];
   readonly templates: Partial<Record<LayerName, readonly Template[]>>;
-  /** By function. */
+  /** For each operation, by name: the role of each parameter. */
   readonly roles: ReadonlyMap<string, readonly Role[]>;
   /** Processor n has the number `firstNumber + n` in the solution's eyes. */
   readonly firstNumber: number;
-  /** Its children start at 1, though the assignment's my_procnum starts at 0. */
+  /** Main numbers its children from 1, so the code may not allow a my_procnum of 0. */
   readonly mayCountFromOne: boolean;
   readonly processors: number;
-  /** Main has this many processes that may sleep, so the library must have room for them. */
+  /** Main has this many processes that may sleep, so the wait list must hold that many. */
   readonly sleepers: number;
   readonly assumed: readonly string[];
   readonly doubts: readonly Doubt[];

@@ -51,7 +51,7 @@ export async function shrink(
     );
     const hasShrunk = capacity ? holds && holds <= SLOTS + 1 : changed.length > 0;
     if (!hasShrunk || changed.length > 1 || changed[0] > SLOTS + 1) continue;
-    // The code may know the size in a second way, and then the copy has a fault that the original lacks.
+    // The code may know the size in a second way, and then the copy has a bug that the original lacks.
     const works = ({ program, setUp }: Ready, words = 1): boolean =>
       goesRound(program, setUp, words);
     if (works(small, holds ?? SLOTS) || !works(full, capacity ?? trial.slotsBefore))

@@ -19,7 +19,7 @@ interface Waiting {
 const MOST_SLOTS = 2 ** 20;
 const MOST_BYTES = 2 ** 20;
 
-/** The room is the length of the wait list; or what the author declares or main needs, if that is more. */
+/** `room` is how many processors it serves: the wait list's length, N_PROC or main's sleepers. */
 export function measureRoom(
   { program, setUp }: Ready,
   layers: readonly LayerName[],
@@ -35,7 +35,7 @@ export function measureRoom(
   const stated = Math.max(declared ?? 0, waiting?.listLength ?? 0) || N_PROC;
   const room = Math.min(Math.max(stated, setUp.sleepers - 1), N_PROC);
   const limit = setUp.firstNumber + setUp.processors;
-  // Numbers that start far above 0 are no indexes.
+  // Numbers that start beyond the wait list's end cannot be indexes into it, so they use none of it up.
   const processors =
     firstNumber < room ? Math.min(room, limit) - firstNumber : Math.min(room, setUp.processors);
   return { room, sleeps: waiting?.outcome === "blocked", firstNumber, processors };
@@ -120,7 +120,7 @@ function call(
   });
 }
 
-/** Nothing, if the set-up goes wrong. The models will meet that too, and tell it. */
+/** Returns undefined if the set-up fails. The models then fail in the same way, and report it. */
 function alone<T>(program: CProgram, setUp: SetUp, look: (instance: Instance) => T): T | undefined {
   try {
     using instance = new Instance(program, setUp);

@@ -51,7 +51,7 @@ export class Survey {
     return map.areas;
   }
 
-  /** The cells that were last written by code above this rank, or privately after a fork. */
+  /** The cells that code above this rank wrote last, and those that a child set in private memory. */
   written(areas: readonly Area[], rank: number): WrittenCell[] {
     return areas.flatMap((area) => {
       const { address, type, isOpen, root, pointers } = area;
