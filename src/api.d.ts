@@ -1,4 +1,4 @@
-// The package's types, and all that it promises. api-check.ts holds index.ts to them.
+// The package's types, and all that it promises. scripts/check-api.ts holds index.ts to them.
 /// <reference lib="esnext.disposable" />
 
 export type BackendName = "workers" | "processes";

@@ -153,7 +153,7 @@ const MADE = [
       ["<string.h>", "<string.h>\n#include <stdlib.h>"],
     ),
     /sem.sleeper points to private memory/,
-    "sem_init",
+    "calloc",
   ],
   [
     "another semaphore's sleeper is woken",
