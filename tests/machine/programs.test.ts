@@ -38,6 +38,6 @@ describe.concurrent.each(backends)("on %s", (backend) => {
     using out = scratchFolder();
     await Bun.build({ entrypoints: [APP], target: "bun", outdir: out.path });
     const { stderr } = await bun([join(out.path, "app.js"), backend, "environment", APP]);
-    expect(stderr).toContain("error: semlab cannot be bundled");
+    expect(stderr).toMatch(/error.*semlab cannot be bundled/);
   });
 });

@@ -3,7 +3,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { isCaught } from "../../src/report/verdict.ts";
-import { slow } from "../support/commands.ts";
+import { slow, slowest } from "../support/commands.ts";
 import { design, projectWith } from "../support/project.ts";
 import { RIGHT } from "./cases.ts";
 
@@ -18,16 +18,23 @@ const REWRITES = {
 };
 
 describe.skipIf(slow)(`a rewrite${slow}`, () => {
-  test.each(Object.keys(REWRITES))("%s passes tsc, the tests and a quick report", async (name) => {
+  test.each(Object.keys(REWRITES))("%s passes tsc and the tests", async (name) => {
     using project = projectWith(REWRITES[name]);
     expect(await project.bun("x tsc")).toMatchObject({ stdout: "", exitCode: 0 });
     expect((await project.bun("test")).stderr).toContain("\n 0 fail");
-    const report = await project.bun("run report --quick --json");
-    expect(JSON.parse(report.stdout)).toMatchObject({ verdict: "pass", problems: [] });
-    const results = JSON.parse(readFileSync(join(project.path, "reports/results.json"), "utf8"));
-    expect(results.explorer.models.filter(({ verdict }) => verdict !== "verified")).toEqual([]);
-    expect(results.breaks.filter(isCaught).length).toBeGreaterThanOrEqual(6);
   });
+
+  for (const [name, files] of Object.entries(REWRITES)) {
+    const why = name === "queue" ? "" : slowest;
+    test.skipIf(why)(`${name} passes a quick report${why}`, async () => {
+      using project = projectWith(files);
+      const report = await project.bun("run report --quick --json");
+      expect(JSON.parse(report.stdout)).toMatchObject({ verdict: "pass", problems: [] });
+      const results = JSON.parse(readFileSync(join(project.path, "reports/results.json"), "utf8"));
+      expect(results.explorer.models.filter(({ verdict }) => verdict !== "verified")).toEqual([]);
+      expect(results.breaks.filter(isCaught).length).toBeGreaterThanOrEqual(6);
+    });
+  }
 
   test("the library behaves as released on the five files of release 0.1", async () => {
     using project = projectWith(design("released"));

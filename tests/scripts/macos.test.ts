@@ -30,7 +30,7 @@ test("the tests that need Linux or a compiler skip, with the reason", async () =
   const { stderr, exitCode } = await execa(
     process.execPath,
     ["test", "--preload", "./tests/support/macos.ts", ...files],
-    { env: { ...env, BUN_OPTIONS: "" }, cwd: root, reject: false },
+    { env: { ...env, BUN_OPTIONS: "", FORCE_COLOR: undefined }, cwd: root, reject: false },
   );
   expect(stderr).toMatch(/\(skip\) the samples \(skipped: it needs Linux/);
   expect(stderr).toMatch(/ 0 fail/);

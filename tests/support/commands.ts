@@ -8,6 +8,9 @@ export const root = join(import.meta.dir, "../..");
 /** For the title of a slow test, which runs only where it is asked for, as CI does. */
 export const slow = process.env.SLOW_TESTS ? "" : " (skipped: set SLOW_TESTS=1)";
 
+/** The same, for a test that would not fit into CI's ten minutes. */
+export const slowest = process.env.SLOW_TESTS === "all" ? "" : " (skipped: set SLOW_TESTS=all)";
+
 /** Of cases that are alike, plain `bun test` takes only the first few. */
 export const some = (cases, few = 1) => (slow ? cases.slice(0, few) : cases);
 

@@ -33,7 +33,7 @@ export function projectWith(files) {
     execa(process.execPath, line.split(" "), {
       cwd: path,
       reject: false,
-      env: { SLOW_TESTS: "", ALL_TESTS: "", ...env },
+      env: { SLOW_TESTS: "", ALL_TESTS: "", FORCE_COLOR: undefined, ...env },
     });
   return { ...scratch, write, bun };
 }

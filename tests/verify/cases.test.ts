@@ -1,21 +1,24 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { slow } from "../support/commands.ts";
+import { slow, slowest } from "../support/commands.ts";
 import * as code from "./cases.ts";
 import { blamed } from "./edits.ts";
 import * as programs from "./program-cases.ts";
 import { skipped, verifyAll } from "./solutions.ts";
 
-const [PASS, FAIL, INCONCLUSIVE, DEPARTS] = ["PASS", "FAIL", "INCONCLUSIVE", "DEPARTS"].map(
-  (name) => [...{ ...code }[name], ...({ ...programs }[name] ?? [])],
-);
-
 const like = (pattern) =>
   typeof pattern === "string" ? expect.stringContaining(pattern) : expect.stringMatching(pattern);
 
-for (const CC of ["gcc", "clang"]) {
-  const why = skipped || slow || (Bun.which(CC) ? "" : ` (skipped: there is no ${CC})`);
+const SUITES = [
+  ["gcc", "the code", code, slow],
+  ["gcc", "the program", programs, slow],
+  ["clang", "the code", code, slowest],
+  ["clang", "the program", programs, slowest],
+];
 
-  describe.skipIf(why)(`with ${CC}${why}`, () => {
+for (const [CC, about, { PASS, FAIL, INCONCLUSIVE, DEPARTS = [] }, tier] of SUITES) {
+  const why = skipped || tier || (Bun.which(CC) ? "" : ` (skipped: there is no ${CC})`);
+
+  describe.skipIf(why)(`${about}, with ${CC}${why}`, () => {
     const cases = [...PASS, ...FAIL, ...INCONCLUSIVE, ...DEPARTS];
     let results = [];
     const resultOf = (title) => results[cases.findIndex(([one]) => one === title)];

@@ -110,7 +110,7 @@ const MADE = [
     "a waiter removes another's entry",
     "list-overwritten",
     sem([JOIN, `${JOIN}\ns->sleeper[!my_procnum] = 0;`]),
-    /takes P\d off the wait list/,
+    /removes P\d from the wait list/,
     "!my_procnum",
   ],
   [
@@ -276,7 +276,7 @@ const MADE = [
       "sem_wait(&f->room);\n    sem_wait(&f->mutex);",
       "sem_wait(&f->mutex);\n    sem_wait(&f->room);",
     ]),
-    /takes mutex.count .* goes to sleep holding it/,
+    /acquires mutex.count .* goes to sleep holding it/,
     "sem_wait(&f->mutex)",
   ],
   [

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { slow } from "../support/commands.ts";
+import { slow, slowest } from "../support/commands.ts";
 import { disguised } from "./disguise.ts";
 import { blamed, patched, sample } from "./edits.ts";
 import { skipped, verifyAll } from "./solutions.ts";
@@ -44,20 +44,24 @@ describe.skipIf(why)(`the samples${why}`, () => {
     );
   });
 
-  test("no verdict depends on names, layout or comments", async () => {
-    const seed = Number(process.env.SEMLAB_SEED ?? 15);
-    const dice = fc.sample(fc.array(fc.nat(), { minLength: 500, maxLength: 500 }), {
-      seed,
-      numRuns: NAMES.length,
-    });
-    const again = await verifyAll(NAMES.map((name, n) => disguised(filesOf(name), dice[n])));
-    const gistOf = ({ verdict, findings, checks }) => ({
-      verdict,
-      kinds: findings.map(({ kind }) => kind),
-      failed: checks.filter(({ result }) => result === "fail"),
-    });
-    expect(again.map(gistOf)).toEqual(results.map(gistOf));
-  }, 200_000);
+  test.skipIf(slowest)(
+    `no verdict depends on names, layout or comments${slowest}`,
+    async () => {
+      const seed = Number(process.env.SEMLAB_SEED ?? 15);
+      const dice = fc.sample(fc.array(fc.nat(), { minLength: 500, maxLength: 500 }), {
+        seed,
+        numRuns: NAMES.length,
+      });
+      const again = await verifyAll(NAMES.map((name, n) => disguised(filesOf(name), dice[n])));
+      const gistOf = ({ verdict, findings, checks }) => ({
+        verdict,
+        kinds: findings.map(({ kind }) => kind),
+        failed: checks.filter(({ result }) => result === "fail"),
+      });
+      expect(again.map(gistOf)).toEqual(results.map(gistOf));
+    },
+    200_000,
+  );
 });
 
 describe.skipIf(why)(`solutions in the styles of different students${why}`, () => {
