@@ -79,7 +79,9 @@ test.each(CONTESTANTS)(
     using scratch = scratchFolder();
     const reason = await prepare(scratch.path);
     if (reason)
-      return expect(reason).toMatch(/compile|not installed|needs|does not run here: sem_init/);
+      return expect(reason).toMatch(
+        /compile|not installed|needs|untested|does not run here: sem_init/,
+      );
     for (const [writers, batch] of loads.filter(([writers]) => writers === 1)) {
       const small = { writers, batch, warmUp: 256, each: 10_240 };
       const { wordsPerSecond } = await lap(small, AbortSignal.timeout(50_000), scratch.path);

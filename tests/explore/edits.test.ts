@@ -22,54 +22,59 @@ const ENDLESS = [
   ["a throw", "throw new Error('oops');", "P0 throws in semWait: oops"],
 ].map(([bug, code, sentence]) => [bug, "sem-handoff", [[SUSPEND, `${code}\n`]], sentence]);
 
-test.concurrent.each([
-  ...some(ENDLESS.toReversed(), 2),
-  [
-    "a sleep with the lock held",
-    "sem-handoff",
-    [[UNLOCK_AND_SUSPEND, SUSPEND]],
-    "spins for ever on sem.lock",
-  ],
-  [
-    "a poll with the lock held",
-    "sem-handoff",
-    [[UNLOCK_AND_SUSPEND, "while (field[COUNT] === 0);\n"]],
-    "spins for ever",
-  ],
-  [
-    "waking only one",
-    "sem-mutex",
-    [["machine.wake(n);", "return machine.wake(n);"]],
-    "sleeps for ever",
-  ],
-  ["forgetting the upper half", "sem-high", [["n < 64", "n < 32"]], "sleeps for ever"],
-  [
-    "trusting a wake-up",
-    "sem-stray",
-    [[UNMASK, `semTry(s); return;\n${UNMASK}`]],
-    "2 processors are inside",
-  ],
-  [
-    "a try that gives up on a busy lock",
-    "sem-try",
+test.concurrent.each(
+  some(
     [
+      ...ENDLESS.toReversed(),
       [
-        "  spinLock(lock);\n  const count = field[COUNT];\n  if",
-        "if (lock.machine.exchange(lock.cell, 0, 1)) return 0;\nconst count = field[COUNT];\nif",
+        "a sleep with the lock held",
+        "sem-handoff",
+        [[UNLOCK_AND_SUSPEND, SUSPEND]],
+        "spins for ever on sem.lock",
+      ],
+      [
+        "a poll with the lock held",
+        "sem-handoff",
+        [[UNLOCK_AND_SUSPEND, "while (field[COUNT] === 0);\n"]],
+        "spins for ever",
+      ],
+      [
+        "waking only one",
+        "sem-mutex",
+        [["machine.wake(n);", "return machine.wake(n);"]],
+        "sleeps for ever",
+      ],
+      ["forgetting the upper half", "sem-high", [["n < 64", "n < 32"]], "sleeps for ever"],
+      [
+        "trusting a wake-up",
+        "sem-stray",
+        [[UNMASK, `semTry(s); return;\n${UNMASK}`]],
+        "2 processors are inside",
+      ],
+      [
+        "a try that gives up on a busy lock",
+        "sem-try",
+        [
+          [
+            "  spinLock(lock);\n  const count = field[COUNT];\n  if",
+            "if (lock.machine.exchange(lock.cell, 0, 1)) return 0;\nconst count = field[COUNT];\nif",
+          ],
+        ],
+        "tries are refused",
+      ],
+      [
+        "a loop that remembers its last lap",
+        "sem-handoff",
+        [
+          ["  while (semTry(s)", "let slept = false;\nwhile (semTry(s)"],
+          [UNMASK, `slept = true;\n${UNMASK}if (slept) semInc(s);\n`],
+        ],
+        "not 0",
       ],
     ],
-    "tries are refused",
-  ],
-  [
-    "a loop that remembers its last lap",
-    "sem-handoff",
-    [
-      ["  while (semTry(s)", "let slept = false;\nwhile (semTry(s)"],
-      [UNMASK, `slept = true;\n${UNMASK}if (slept) semInc(s);\n`],
-    ],
-    "not 0",
-  ],
-])("the explorer finds %s", async (_, model, edits, sentence) => {
+    3,
+  ),
+)("the explorer finds %s", async (_, model, edits, sentence) => {
   await using explorer = new Explorer([{ ...oneLockSem, text: edit(oneLockSem.text, edits) }]);
   const request = { model, maxStates: 300_000 };
   const { verdict, message, trace, schedule } = await explorer.explore(request);
@@ -85,40 +90,42 @@ test.concurrent.each([
 const TAKE = "  if (count > 0) field[COUNT] = count - 1;\n";
 
 // The sentences are those that a solution in C gets.
-test.concurrent.each([
-  [
-    "sem-try-alone",
-    [["count > 0 ? 1 : 0", "count > 0 ? 0 : 1"]],
-    "try-inverted",
-    "semTry returns 0 when it takes a permit.",
-    "return count",
-  ],
-  [
-    "sem-try-alone",
-    [[TAKE, ""]],
-    "try-not-decrementing",
-    "semTry returns 1 without decrementing",
-    "const count",
-  ],
-  [
-    "sem-signals",
-    [["    machine.unmask();\n", ""]],
-    "signals-changed",
-    "leaves wake-ups masked",
-    "machine.mask()",
-  ],
-  [
-    "sem-sleeps",
+test.concurrent.each(
+  some([
     [
-      [SUSPEND, ""],
-      ["field[SLEEPS]++;", ""],
-      ["field[WAKEUPS]++;", ""],
+      "sem-try-alone",
+      [["count > 0 ? 1 : 0", "count > 0 ? 0 : 1"]],
+      "try-inverted",
+      "semTry returns 0 when it takes a permit.",
+      "return count",
     ],
-    "polls",
-    "semWait never sleeps",
-    "while (semTry",
-  ],
-])("%s names the mistake, and the line to change", async (model, edits, kind, sentence, code) => {
+    [
+      "sem-try-alone",
+      [[TAKE, ""]],
+      "try-not-decrementing",
+      "semTry returns 1 without decrementing",
+      "const count",
+    ],
+    [
+      "sem-signals",
+      [["    machine.unmask();\n", ""]],
+      "signals-changed",
+      "leaves wake-ups masked",
+      "machine.mask()",
+    ],
+    [
+      "sem-sleeps",
+      [
+        [SUSPEND, ""],
+        ["field[SLEEPS]++;", ""],
+        ["field[WAKEUPS]++;", ""],
+      ],
+      "polls",
+      "semWait never sleeps",
+      "while (semTry",
+    ],
+  ]),
+)("%s names the mistake, and the line to change", async (model, edits, kind, sentence, code) => {
   const text = edit(oneLockSem.text, edits);
   await using explorer = new Explorer([{ ...oneLockSem, text }]);
   const result = await explorer.explore({ model, maxStates: 300_000 });

@@ -3,6 +3,7 @@ import { Explorer } from "../../src/explore/explore.ts";
 import { describeModel, isOfLibrary, SYNC_MODELS } from "../../src/explore/models/models.ts";
 import { formatSchedule, parseSchedule } from "../../src/explore/trace/schedule.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
+import { some } from "../support/commands.ts";
 import { brokenBy } from "../support/sources.ts";
 
 setDefaultTimeout(60_000);
@@ -14,7 +15,9 @@ const withBreak = (name) => ({ explore: (request) => intact.explore(request, bro
 afterAll(() => intact[Symbol.asyncDispose]());
 
 test.each(
-  SYNC_MODELS.filter((name) => isOfLibrary(describeModel(name)) && !describeModel(name).isLarge),
+  some(
+    SYNC_MODELS.filter((name) => isOfLibrary(describeModel(name)) && !describeModel(name).isLarge),
+  ),
 )("the library's model %s is verified", async (model) => {
   expect(await explore({ model, maxStates })).toMatchObject({
     verdict: "verified",

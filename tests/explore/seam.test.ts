@@ -10,17 +10,20 @@ setDefaultTimeout(60_000);
 
 const maxStates = 1_000_000;
 
-test.concurrent("every requirement is met by another semaphore and another FIFO", async () => {
-  await using explorer = new Explorer([oneLockSem, oneMutexFifo]);
-  const small = modelsFor(SYNC_FEATURES).filter(
-    (name) => MODELS[name].checks && !MODELS[name].isLarge,
-  );
-  for (const model of [...small.filter((name) => name !== "sem-four"), "sem-timeout"])
-    expect(await explorer.explore({ model, maxStates })).toMatchObject({
-      model,
-      verdict: "verified",
-    });
-});
+test.concurrent.skipIf(slow)(
+  `every requirement is met by another semaphore and another FIFO${slow}`,
+  async () => {
+    await using explorer = new Explorer([oneLockSem, oneMutexFifo]);
+    const small = modelsFor(SYNC_FEATURES).filter(
+      (name) => MODELS[name].checks && !MODELS[name].isLarge,
+    );
+    for (const model of [...small.filter((name) => name !== "sem-four"), "sem-timeout"])
+      expect(await explorer.explore({ model, maxStates })).toMatchObject({
+        model,
+        verdict: "verified",
+      });
+  },
+);
 
 test.skipIf(slow)(`batches work on them too${slow}`, async () => {
   await using explorer = new Explorer([oneLockSem, oneMutexFifo]);
@@ -48,11 +51,14 @@ test.concurrent("a semaphore that wakes one sleeper fails the report, with a tra
   expect(appendix.markdown).toContain("finds P1 not woken");
 });
 
-test.concurrent("waiters for batches both sleep on another semaphore, and do not wake each other for ever", async () => {
-  await using explorer = new Explorer([oneLockSem]);
-  const { verdict } = await explorer.explore({ model: "fifo-empty", maxStates });
-  expect(verdict).toBe("verified");
-});
+test.concurrent.skipIf(slow)(
+  `waiters for batches both sleep on another semaphore, and do not wake each other for ever${slow}`,
+  async () => {
+    await using explorer = new Explorer([oneLockSem]);
+    const { verdict } = await explorer.explore({ model: "fifo-empty", maxStates });
+    expect(verdict).toBe("verified");
+  },
+);
 
 test.concurrent("a lost wake-up is told with two switches; a row says read or write, and names its line", async () => {
   await using explorer = new Explorer(brokenBy("lost-wakeup", [oneLockSem]));

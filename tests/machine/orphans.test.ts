@@ -64,7 +64,7 @@ describe.if(hasProcesses)("no process outlives", () => {
   });
 });
 
-test.concurrent.if(hasProcesses).each(some(backends.toReversed()))(
+test.concurrent.if(hasProcesses).each(some(backends, 0))(
   "a run on %s that is stopped and resumed is no hang",
   async (backend) => {
     const command = semlab(`scenario fifo-single --timeout 0.5 --backend ${backend}`);

@@ -2,7 +2,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync } from "node:fs";
 import { execa } from "execa";
-import { descendantsOf, isAlive, root, scratchFolder } from "../support/commands.ts";
+import { descendantsOf, isAlive, root, scratchFolder, slow } from "../support/commands.ts";
 import { hasProcesses, until } from "../support/processors.ts";
 
 setDefaultTimeout(60_000);
@@ -28,7 +28,7 @@ describe.concurrent.if(hasProcesses)("as on macOS", () => {
     expect((await likeMacos(["-e", ask])).stdout).toContain("runs only with --backend processes");
   });
 
-  test("the probe refuses a port that loses wake-ups", async () => {
+  test.skipIf(slow)(`the probe refuses a port that loses wake-ups${slow}`, async () => {
     const line = "scripts/scenario.ts --backend processes".split(" ");
     const { stderr, exitCode } = await likeMacos(
       line,

@@ -29,16 +29,16 @@ function marked(files) {
   return { line: expect.any(Number) };
 }
 
-test.each(some(Object.keys(RIGHT), 2))("%s is verified", async (name) => {
+test.each(some(Object.keys(RIGHT)))("%s is verified", async (name) => {
   expect(await firstFinding(RIGHT[name])).toBeUndefined();
 });
 
-test.each(some(Object.keys(WRONG), 2))("%s is told with its line", async (name) => {
+test.each(some(Object.keys(WRONG)))("%s is told with its line", async (name) => {
   const [kind, files] = WRONG[name];
   expect(await firstFinding(files)).toMatchObject({ verdict: "violation", kind, ...marked(files) });
 });
 
-test.each(some(Object.keys(CANNOT_CHECK), 2))(
+test.each(some(Object.keys(CANNOT_CHECK)))(
   "%s cannot be checked, and its line is named",
   async (name) => {
     const files = CANNOT_CHECK[name];

@@ -1,6 +1,6 @@
 // What the commands say of a student's code.
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
-import { slow } from "../support/commands.ts";
+import { slow, some } from "../support/commands.ts";
 import { backends } from "../support/processors.ts";
 import { projectWith } from "../support/project.ts";
 import { edit } from "../support/sources.ts";
@@ -35,11 +35,14 @@ test.concurrent("printing spoils no JSON, and a failing trace shows it beside ea
   expect(run.stderr.match(/ prints: /g).length).toBeLessThan(10);
 });
 
-test.concurrent.each(backends)("a throw on %s is told with its file and line", async (backend) => {
-  using project = withSem([INC, `${INC} s.nothing[0]++;`]);
-  const { stdout } = await project.bun(`run scenario semaphore --procs 2 --backend ${backend}`);
-  expect(stdout).toContain("CRASH: src/sync/sem.ts:72: processor");
-});
+test.concurrent.each(some(backends))(
+  "a throw on %s is told with its file and line",
+  async (backend) => {
+    using project = withSem([INC, `${INC} s.nothing[0]++;`]);
+    const { stdout } = await project.bun(`run scenario semaphore --procs 2 --backend ${backend}`);
+    expect(stdout).toContain("CRASH: src/sync/sem.ts:72: processor");
+  },
+);
 
 describe.skipIf(slow)(`with a student's code${slow}`, () => {
   test("a throw in init is told with its line, and an endless loop there is a hang", async () => {

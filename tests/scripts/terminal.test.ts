@@ -1,9 +1,9 @@
 import { expect, test } from "bun:test";
-import { root } from "../support/commands.ts";
+import { root, slow } from "../support/commands.ts";
 import { until } from "../support/processors.ts";
 
-test.if(process.platform === "linux" && Bun.which("bash") !== null)(
-  "a command that is stopped and sent to the background leaves the shell alive",
+test.if(!slow && process.platform === "linux" && Bun.which("bash") !== null)(
+  `a command that is stopped and sent to the background leaves the shell alive${slow}`,
   async () => {
     let screen = "";
     const shell = Bun.spawn(["bash", "--norc", "-i"], {

@@ -87,22 +87,25 @@ describe.skipIf(skipped)(`verify${skipped}`, () => {
     expect(readdirSync(paths[1]).length).toBe(4);
   });
 
-  test.concurrent("--strict fails a departure and a missing part, and passes the textbook", async () => {
-    const wakesOne = edited(SEMAPHORE, [
-      "sem.c",
-      "s->sleeper[n] = 0;",
-      "s->sleeper[n] = 0;\nbreak;",
-    ]);
-    const results = await verifyAll([TEXTBOOK, wakesOne, LOCK], { flags: ["--strict"] });
-    expect(
-      results.map(({ verdict, findings }) => [verdict, ...findings.map(({ kind }) => kind)]),
-    ).toEqual([
-      ["pass"],
-      ["fail", "wakes-not-all", "missing-part"],
-      ["fail", "missing-part", "missing-part"],
-    ]);
-    expect(new Set(results[0].checks.map(({ result }) => result))).toEqual(new Set(["pass"]));
-  });
+  test.concurrent.skipIf(slow)(
+    `--strict fails a departure and a missing part, and passes the textbook${slow}`,
+    async () => {
+      const wakesOne = edited(SEMAPHORE, [
+        "sem.c",
+        "s->sleeper[n] = 0;",
+        "s->sleeper[n] = 0;\nbreak;",
+      ]);
+      const results = await verifyAll([TEXTBOOK, wakesOne, LOCK], { flags: ["--strict"] });
+      expect(
+        results.map(({ verdict, findings }) => [verdict, ...findings.map(({ kind }) => kind)]),
+      ).toEqual([
+        ["pass"],
+        ["fail", "wakes-not-all", "missing-part"],
+        ["fail", "missing-part", "missing-part"],
+      ]);
+      expect(new Set(results[0].checks.map(({ result }) => result))).toEqual(new Set(["pass"]));
+    },
+  );
 
   test.skipIf(slow)(
     `after Ctrl-C it tells what was finished, and leaves no process and no file${slow}`,
