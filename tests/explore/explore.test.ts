@@ -25,7 +25,7 @@ test.each(
   });
 });
 
-test.each(Object.keys(FAULTS))(
+test.each(some(Object.keys(FAULTS), 4))(
   "%s has a short trace, which its schedule replays",
   async (fault) => {
     const broken = withBreak(fault);

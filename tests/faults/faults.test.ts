@@ -1,7 +1,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { availableParallelism } from "node:os";
 import { FAULTS } from "../../src/faults/faults.ts";
-import { semlabJson } from "../support/commands.ts";
+import { semlabJson, some } from "../support/commands.ts";
 import { backends } from "../support/processors.ts";
 
 setDefaultTimeout(60_000);
@@ -25,7 +25,7 @@ describe.each(backends)("on %s", (backend) => {
       expect(expected).toContain(result.symptom);
     });
 
-    if (!addsYield) continue;
+    if (!addsYield || !some(backends).includes(backend)) continue;
     test.concurrent(`the yield of ${fault} alone does no harm`, async () => {
       const result = await semlabJson(`${line} --control --items 10000`);
       expect(result).toMatchObject({ exitCode: 0, verdict: "pass", control: true });

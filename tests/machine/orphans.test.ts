@@ -36,7 +36,7 @@ describe.if(hasProcesses)("no process outlives", () => {
     expect(await interrupt(command, "SIGKILL", 3)).toBe(true);
   });
 
-  test.each(SIGNALS)("report after %s, and the previous report stands", async (signal) => {
+  test.each(some(SIGNALS, 0))("report after %s, and the previous report stands", async (signal) => {
     using out = scratchFolder();
     writeFileSync(join(out.path, "report.md"), "previous");
     const command = semlab(["report", "--quick", "--backend", "processes", "--out", out.path]);

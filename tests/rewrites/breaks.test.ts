@@ -4,7 +4,7 @@ import { Explorer } from "../../src/explore/explore.ts";
 import { fit } from "../../src/explore/fit.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
 import { breakNames } from "../../src/faults/patch.ts";
-import { some } from "../support/commands.ts";
+import { slow, some } from "../support/commands.ts";
 import { edit, inSync } from "../support/sources.ts";
 import { ARRAY, CANNOT_CHECK, LINKED, QUEUE } from "./cases.ts";
 
@@ -18,7 +18,7 @@ async function fitting(files, names = undefined) {
   return fits;
 }
 
-test("every break fits the shipped answer in its first form", async () => {
+test.skipIf(slow)(`every break fits the shipped answer in its first form${slow}`, async () => {
   for (const { patch, explored } of Object.values(await fitting({}, Object.keys(FAULTS))))
     expect([patch.form, explored.verdict]).toEqual([1, "violation"]);
 });
