@@ -1,4 +1,5 @@
 import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
+import { Sources } from "../../src/answer/files.ts";
 import { Explorer } from "../../src/explore/explore.ts";
 import { describeModel, isOfLibrary, SYNC_MODELS } from "../../src/explore/models/models.ts";
 import { formatSchedule, parseSchedule } from "../../src/explore/trace/schedule.ts";
@@ -41,6 +42,16 @@ test.each(some(Object.keys(FAULTS), 4))(
     });
   },
 );
+
+test("a waiter that leaves the list before it has the lock is found", async () => {
+  const { path, text } = new Sources().file("src/sync/sem.ts");
+  const racy = text.replace(/(spinLock\(s.lock\);)\s+(s.waiting\S* >> 5\] &= ~bit;)/, "$2 $1");
+  expect(racy).not.toBe(text);
+  const result = await intact.explore({ model: "sem-overtaken", maxStates }, [
+    { path, text: racy },
+  ]);
+  expect(result.verdict).toBe("violation");
+});
 
 test("a trace that cannot be made shortest within the bound is still told", async () => {
   const broken = withBreak("fifo-no-mutex");

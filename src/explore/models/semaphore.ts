@@ -89,6 +89,12 @@ export const SEMAPHORE_MODELS: Record<string, Model> = {
     checks: "no-lost-wakeup",
     build: (structs, harness) => handOver(structs, harness, [1, 1], [1, 1]),
   },
+  "sem-overtaken": {
+    summary: "1 processor waits once and 1 twice, so one may join the list as the other wakes",
+    uses: PV,
+    checks: "no-lost-wakeup",
+    build: (structs, harness) => handOver(structs, harness, [1, 2], [3]),
+  },
   "sem-mutex": {
     summary: "3 processors share 1 permit",
     uses: PV,
