@@ -38,8 +38,11 @@ describe.if(hasProcesses)("no process outlives", () => {
 
   test.each(some(SIGNALS, 0))("report after %s, and the previous report stands", async (signal) => {
     using out = scratchFolder();
+    using temporary = scratchFolder();
     writeFileSync(join(out.path, "report.md"), "previous");
-    const command = semlab(["report", "--quick", "--backend", "processes", "--out", out.path]);
+    const command = semlab(["report", "--quick", "--backend", "processes", "--out", out.path], {
+      env: { TMPDIR: temporary.path },
+    });
     expect(await interrupt(command, signal, 3)).toBe(true);
     expect(readFileSync(join(out.path, "report.md"), "utf8")).toBe("previous");
     expect(readdirSync(out.path, { recursive: true }).sort()).toEqual(["logs", "report.md"]);

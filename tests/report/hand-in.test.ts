@@ -3,6 +3,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
+import { runScenario } from "../../src/report/run/collect.ts";
 import { root, scratchFolder, slow } from "../support/commands.ts";
 import { design, projectWith } from "../support/project.ts";
 import { edit } from "../support/sources.ts";
@@ -28,6 +29,16 @@ test.concurrent.each([
 });
 
 describe.skipIf(slow)(`a hand-in${slow}`, () => {
+  test("a break's run that outlasts its time is replaced by a short one", async () => {
+    const run = { args: ["semaphore", "--items", "1e8"], backend: "workers" };
+    await runScenario(run, root, null, 1);
+    expect(run).toMatchObject({
+      args: ["semaphore", "--items", "1000"],
+      error: null,
+      result: { sizes: { items: 1000 } },
+    });
+  });
+
   test("is of the source as it was at the start, and a FAIL ends with what to mend", async () => {
     using project = projectWith(withSem(["    m.mask();\n", ""]));
     const running = project.bun(QUICK);

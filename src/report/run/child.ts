@@ -11,6 +11,7 @@ export interface Answer<T> {
   readonly value: T | null;
   readonly error: string | null;
   readonly log: string;
+  readonly isOutOfTime?: boolean;
 }
 
 /** Runs one of the commands of the project at `root`, with `--json`. Whatever is not a well-formed answer is a harness error. */
@@ -19,6 +20,7 @@ export async function ask<S extends v.GenericSchema>(
   root: string,
   [command, ...args]: readonly string[],
   pinnedTo: readonly number[] | null = null,
+  limit = LIMIT_SECONDS,
 ): Promise<Answer<v.InferOutput<S>>> {
   const script = join(root, "scripts", `${command}.ts`);
   const pin = pinnedTo ? ["taskset", "-c", pinnedTo.join(",")] : [];
@@ -30,7 +32,7 @@ export async function ask<S extends v.GenericSchema>(
   });
   // Ticks and not execa's timeout, so that time spent stopped by Ctrl-Z does not count.
   let seconds = 0;
-  const timer = setInterval(() => ++seconds === LIMIT_SECONDS && child.kill("SIGKILL"), 1000);
+  const timer = setInterval(() => ++seconds === limit && child.kill("SIGKILL"), 1000);
   const { stdout, stderr, exitCode, signal, code } = await child;
   clearInterval(timer);
 
@@ -42,6 +44,6 @@ export async function ask<S extends v.GenericSchema>(
     log.trim().split("\n").at(-1) ||
     `${command} gave no result (${code ?? `exit ${exitCode}`})`;
   if (signal) error = `${command} was killed by ${signal}`;
-  if (seconds >= LIMIT_SECONDS) error = `${command} did not end within ${LIMIT_SECONDS} s`;
-  return { value: null, error, log };
+  if (seconds >= limit) error = `${command} did not end within ${limit} s`;
+  return { value: null, error, log, isOutOfTime: seconds >= limit };
 }

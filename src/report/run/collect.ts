@@ -35,8 +35,15 @@ export interface ReportJob extends Demand {
   readonly run?: Run;
 }
 
-/** The explorer takes up to 1 GB, and longer than any run. */
+/** The explorer needs up to 1 GB, and longer than any run. */
 const EXPLORER_AS_PROCESSORS = 65;
+
+/**
+ * A break's run is long, since it normally stops at its first symptom. On a busy machine there may be
+ * none, and the run would last for many minutes. So after this time a short run replaces it.
+ */
+const BREAK_SECONDS = 15;
+const FEW_ITEMS = "1000";
 
 /** Makes every measurement, each in a child process. */
 export async function collect(
@@ -84,8 +91,15 @@ export function jobsFor(setting: Plan): { measured: Measured; jobs: ReportJob[] 
       error: null,
       log: "",
     };
+    const patience = log === "breaks" ? BREAK_SECONDS : undefined;
     const title = `${args.join(" ")} on ${backend}, ${plural(cores, "core")}`;
-    jobs.push({ ...demand, title, log, run, work: (cpus) => runScenario(run, root, cpus) });
+    jobs.push({
+      ...demand,
+      title,
+      log,
+      run,
+      work: (cpus) => runScenario(run, root, cpus, patience),
+    });
     return run;
   }
 
@@ -148,9 +162,25 @@ export function jobsFor(setting: Plan): { measured: Measured; jobs: ReportJob[] 
 }
 
 /** Fills in `run`, and returns its whole log. */
-async function runScenario(run: Run, root: string, pinnedTo: number[] | null): Promise<string> {
+export async function runScenario(
+  run: Run,
+  root: string,
+  pinnedTo: number[] | null,
+  patience?: number,
+): Promise<string> {
   const command = ["scenario", ...run.args, "--backend", run.backend];
-  const { value, error, log } = await ask(scenarioResult, root, command, pinnedTo);
+  const { value, error, log, isOutOfTime } = await ask(
+    scenarioResult,
+    root,
+    command,
+    pinnedTo,
+    patience,
+  );
+  if (isOutOfTime && patience) {
+    const others = run.args.filter((arg, n) => arg !== "--items" && run.args[n - 1] !== "--items");
+    run.args = [...others, "--items", FEW_ITEMS];
+    return `${log}\n${error}, so it was made shorter\n${await runScenario(run, root, pinnedTo)}`;
+  }
   Object.assign(run, { pinnedTo, result: value, error, log: trimLog(log) });
   if (value && pinnedTo && !Bun.deepEquals(value.cpus, pinnedTo)) {
     run.result = null;
