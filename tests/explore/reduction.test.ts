@@ -2,7 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
 import { Explorer } from "../../src/explore/explore.ts";
 import { FAULTS } from "../../src/faults/faults.ts";
-import { some } from "../support/commands.ts";
+import { slowest, some } from "../support/commands.ts";
 import { mutants, searchOf } from "../support/mutants.ts";
 import { brokenBy } from "../support/sources.ts";
 
@@ -37,7 +37,7 @@ test.concurrent.each(some(Object.keys(FAULTS)))(
 
 // Without its sleep a waiter counts its sleeps for ever, so the search by single steps has no end.
 const finite = mutants().filter(({ name }) => !/drop s.machine.suspend/.test(name));
-const sample = fc.sample(fc.constantFrom(...finite), { seed: 12, numRuns: 12 });
+const sample = fc.sample(fc.constantFrom(...finite), { seed: 12, numRuns: slowest ? 3 : 12 });
 test.concurrent.each(some(sample))("strides and single steps agree on $name", async (mutant) => {
   await bothWays([mutant], /fifo/.test(mutant.path) ? "fifo-wrap" : "sem-consumers");
 });

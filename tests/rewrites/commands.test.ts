@@ -1,6 +1,6 @@
 // What the commands say of a student's code.
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
-import { slow, some } from "../support/commands.ts";
+import { slow, slowest, some } from "../support/commands.ts";
 import { backends } from "../support/processors.ts";
 import { projectWith } from "../support/project.ts";
 import { edit } from "../support/sources.ts";
@@ -66,17 +66,23 @@ describe.skipIf(slow)(`with a student's code${slow}`, () => {
     });
   });
 
-  test("`bun test` fails and ends, even if the code never finishes loading", async () => {
-    using project = withSem(["export const SEM_BYTES", "for (;;);\nexport const SEM_BYTES"]);
-    expect((await project.bun("test")).exitCode).toBe(1);
-  });
+  test.skipIf(slowest)(
+    `bun test fails and ends, even if the code never finishes loading${slowest}`,
+    async () => {
+      using project = withSem(["export const SEM_BYTES", "for (;;);\nexport const SEM_BYTES"]);
+      expect((await project.bun("test")).exitCode).toBe(1);
+    },
+  );
 
-  test("a report on code that the explorer cannot check rests on its stress runs, and says so", async () => {
-    using project = projectWith(CANNOT_CHECK.randomness);
-    expect((await project.bun("run explore --quick")).exitCode).toBe(3);
-    expect((await project.bun("run report --quick")).exitCode).toBe(0);
-    const [front] = (await Bun.file(`${project.path}/reports/report.md`).text()).split("\n## ");
-    expect(front).toMatch(/No model: No wake-up is lost/);
-    expect(front).toMatch(/sem\.ts:\d+: .*Math\.random/);
-  });
+  test.skipIf(slowest)(
+    `a report on code that the explorer cannot check rests on its stress runs, and says so${slowest}`,
+    async () => {
+      using project = projectWith(CANNOT_CHECK.randomness);
+      expect((await project.bun("run explore --quick")).exitCode).toBe(3);
+      expect((await project.bun("run report --quick")).exitCode).toBe(0);
+      const [front] = (await Bun.file(`${project.path}/reports/report.md`).text()).split("\n## ");
+      expect(front).toMatch(/No model: No wake-up is lost/);
+      expect(front).toMatch(/sem\.ts:\d+: .*Math\.random/);
+    },
+  );
 });

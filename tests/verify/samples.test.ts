@@ -64,20 +64,23 @@ describe.skipIf(why)(`the samples${why}`, () => {
   );
 });
 
-describe.skipIf(why)(`solutions in the styles of different students${why}`, () => {
-  const folder = join(import.meta.dir, "students");
-  const names = readdirSync(folder).sort();
-  let results = [];
-  beforeAll(async () => {
-    // Each is one text, in which a line like "==> sem.c <==" begins a file.
-    const texts = names.map((name) => readFileSync(join(folder, name), "utf8"));
-    const files = texts.map((text) =>
-      [...text.matchAll(/^==> (.*) <==\n((?:(?!==> ).*\n)*)/gm)].map((match) => match.slice(1)),
-    );
-    results = await verifyAll(files.map(Object.fromEntries));
-  }, 200_000);
+describe.skipIf(why || slowest)(
+  `solutions in the styles of different students${why || slowest}`,
+  () => {
+    const folder = join(import.meta.dir, "students");
+    const names = readdirSync(folder).sort();
+    let results = [];
+    beforeAll(async () => {
+      // Each is one text, in which a line like "==> sem.c <==" begins a file.
+      const texts = names.map((name) => readFileSync(join(folder, name), "utf8"));
+      const files = texts.map((text) =>
+        [...text.matchAll(/^==> (.*) <==\n((?:(?!==> ).*\n)*)/gm)].map((match) => match.slice(1)),
+      );
+      results = await verifyAll(files.map(Object.fromEntries));
+    }, 200_000);
 
-  test.each(names)("%s", (name) => {
-    expect(results[names.indexOf(name)].verdict).toBe(name.startsWith("right") ? "pass" : "fail");
-  });
-});
+    test.each(names)("%s", (name) => {
+      expect(results[names.indexOf(name)].verdict).toBe(name.startsWith("right") ? "pass" : "fail");
+    });
+  },
+);

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { slow } from "../support/commands.ts";
+import { slowest } from "../support/commands.ts";
 import { CV, changed, everywhere, FIFO, SEM, skipped, verifyAll } from "./solutions.ts";
 
 const INSTALL = "  signal(SIGUSR1, on_signal);\n";
@@ -237,7 +237,7 @@ const SHAPES = [
   ["an adapter does the set-up and gives a name", adapted, "semlab_sem_wait"],
 ];
 
-describe.skipIf(skipped || slow)(`a correct solution passes${skipped || slow}`, () => {
+describe.skipIf(skipped || slowest)(`a correct solution passes${skipped || slowest}`, () => {
   const solutions = [...new Set(SHAPES.map(([, files]) => files))];
   let results = [];
   beforeAll(async () => {
