@@ -7,6 +7,7 @@ import {
   HANDLER,
   JOIN,
   MAP,
+  NEEDS_DEFINE,
   OWN_HANDLER,
   PUT,
   SEMAPHORE as S,
@@ -36,7 +37,6 @@ const COUNTS_NAPS = edited(
   ["sem.h", "int count;", "int count, asleep;"],
   ["sem.c", JOIN, `${JOIN}\n        s->asleep++;`],
 );
-const NEEDS_DEFINE = edited(S, ["spin.c", SPIN, `#ifdef USE_LOCK\n${SPIN}#endif\n`]);
 
 const makefile = (flags) => ({
   Makefile: `CFLAGS = ${flags}\n\na.out:\n\t$(CC) $(CFLAGS) *.c tas64.S\n`,

@@ -82,3 +82,6 @@ int main(void) {
 }
 `,
 };
+
+/** Its lock works only with -DUSE_LOCK. */
+export const NEEDS_DEFINE = edited(SEMAPHORE, ["spin.c", SPIN, `#ifdef USE_LOCK\n${SPIN}#endif\n`]);

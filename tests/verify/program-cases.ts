@@ -6,6 +6,7 @@ import {
   edited,
   HANDLER,
   JOIN,
+  NEEDS_DEFINE,
   PUT,
   SEMAPHORE as S,
   SPIN,
@@ -18,7 +19,6 @@ import { archive, writeFolder, zipped } from "./solutions.ts";
 const SOURCES = "main.c sem.c spin.c tas64.S";
 /** With -DBREAK the lock does nothing. */
 const SWITCHED = edited(S, ["spin.c", SPIN, `#ifndef BREAK\n${SPIN}#endif\n`]);
-const NEEDS_DEFINE = edited(S, ["spin.c", SPIN, `#ifdef USE_LOCK\n${SPIN}#endif\n`]);
 const OPTIONS = edited(S, [
   "main.c",
   "int main(void) {",

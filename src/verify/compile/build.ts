@@ -31,11 +31,12 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
   // A file that no program has gets the flags of one that it lies beside.
   const nearby = (path: string): Target | undefined =>
     targetOf(path) ?? best.find(({ from }) => isBelow(from, path));
-  function flagsOf(path: string, target = nearby(path)): readonly string[] {
+  function flagsOf(path: string): readonly string[] {
     if (CFLAGS !== undefined) return commandsOf(CFLAGS).flat();
+    const target = nearby(path);
     return target?.files.get(path) ?? target?.files.values().next().value ?? [];
   }
-  let flagsFor = (path: string): readonly string[] => flagsOf(path);
+  let flagsFor = flagsOf;
   const compileAll = (ending: RegExp): Promise<Unit[]> =>
     Promise.all(
       [...handIn.sources.keys()]
@@ -60,12 +61,11 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
     all = await compileAll(/c$/i);
   }
 
-  const chooseAmong = (units: readonly Unit[]): Choice => choose(units, handIn, best);
-  let choice = chooseAmong(all);
+  let choice = choose(all, handIn, best);
   if (Object.keys(choice.layers).length === 0 && choice.obstacles[0]?.kind !== "does-not-compile") {
     // All the code may be in headers that no file which compiles includes.
     all = [...all, ...(await compileAll(/h$/i)).filter(({ error }) => !error)];
-    choice = chooseAmong(all);
+    choice = choose(all, handIn, best);
   }
   if (Object.keys(choice.layers).length === 0) {
     const message = `No file defines spin_lock, sem_wait, cv_wait or fifo_wr, or a function named like them. ${TRY_ADAPTER}`;
