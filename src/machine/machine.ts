@@ -18,6 +18,9 @@ export interface Machine {
   /** Views of shared memory. Indexing one is a plain load or store. */
   int32(offset: number, length: number): Int32Array;
   uint64(offset: number, length: number): BigUint64Array;
+  /** The same as indexing a view from `uint64`, only faster. */
+  loadWord(words: BigUint64Array, index: number): bigint;
+  storeWord(words: BigUint64Array, index: number, word: bigint): void;
   /** Plain loads and stores of `count` words. */
   copy(to: BigUint64Array, toAt: number, from: BigUint64Array, fromAt: number, count: number): void;
 

@@ -1,7 +1,10 @@
+import { endianness } from "node:os";
 import type { Memory, Sleeper } from "./backend.ts";
 import { backOff, linger } from "./backoff.ts";
 import { ASLEEP_ON, SPINS, SPUN_ON } from "./board.ts";
 import { type Machine, NEVER } from "./machine.ts";
+
+const IS_LITTLE_ENDIAN = endianness() === "LE";
 
 export interface Processor extends Sleeper {
   readonly procnum: number;
@@ -13,12 +16,14 @@ export class RealMachine implements Machine {
   // Not wrapped in methods: the JIT inlines only so deep, and these lie deepest.
   exchange: Machine["exchange"] = Atomics.exchange;
   store: Machine["store"] = Atomics.store;
+  private readonly bytes: DataView;
 
   constructor(
     private readonly memory: Memory,
     private readonly self?: Processor,
   ) {
     this.isProcessor = self !== undefined;
+    this.bytes = new DataView(memory.buffer);
     // The JIT does not inline through a proxy. These are slow anyway, and compiling them into every
     // operation, on each of 64 processors, took longer than a short run.
     for (const slow of ["yieldCpu", "linger", "suspend", "wake"] as const) {
@@ -32,6 +37,15 @@ export class RealMachine implements Machine {
 
   uint64(offset: number, length: number): BigUint64Array {
     return new BigUint64Array(this.memory.buffer, offset, length);
+  }
+
+  // The JIT inlines a DataView's methods. Indexing a BigUint64Array is a call, and ten times as slow.
+  loadWord(words: BigUint64Array, index: number): bigint {
+    return this.bytes.getBigUint64(words.byteOffset + 8 * index, IS_LITTLE_ENDIAN);
+  }
+
+  storeWord(words: BigUint64Array, index: number, word: bigint): void {
+    this.bytes.setBigUint64(words.byteOffset + 8 * index, word, IS_LITTLE_ENDIAN);
   }
 
   copy(to: BigUint64Array, toAt: number, from: BigUint64Array, fromAt: number, n: number): void {

@@ -118,6 +118,14 @@ export class AnswerMachine implements Machine, Cells, Host {
     return this.view(BigUint64Array, offset, length) as BigUint64Array;
   }
 
+  loadWord(words: BigUint64Array, index: number): bigint {
+    return words[index];
+  }
+
+  storeWord(words: BigUint64Array, index: number, word: bigint): void {
+    hooks.changing(words, "an array")[index] = word;
+  }
+
   copy(to: BigUint64Array, toAt: number, from: BigUint64Array, fromAt: number, n: number): void {
     for (let i = 0; i < n; i++) hooks.changing(to, "an array")[toAt + i] = from[fromAt + i];
   }
