@@ -1,6 +1,6 @@
 // What the library needs of a semaphore beyond the assignment: many permits at once, a time limit,
-// and a count that cannot overflow. There are two ways to get them. The fast one knows the inside of
-// the shipped sem.ts, and the other uses only the operations.
+// a count that cannot overflow, and a cheap mutex. There are two ways to get them. The fast one knows
+// the inside of the shipped sem.ts, and the other uses only the operations.
 import {
   type Sem,
   type Spinlock,
@@ -25,6 +25,9 @@ interface Permits {
   incBelowMax(s: Sem): boolean;
   /** P. It returns false once the deadline has passed. */
   waitUntil(s: Sem, machine: Machine, deadline: number): boolean;
+  /** For a semaphore that serves as a spin lock, and on which nobody sleeps: semTry and semInc. */
+  tryEnter(mutex: Sem): boolean;
+  leave(mutex: Sem): void;
 }
 
 type ShippedSem = Sem & { readonly lock: Spinlock; readonly count: Int32Array };
@@ -84,6 +87,17 @@ const shipped: Permits = {
       throw thrown;
     }
   },
+
+  // Nobody can take the permit while the semaphore's own lock is held. So holding that lock from
+  // the P to the V does the work of both, with two atomic instructions in place of four.
+  tryEnter({ lock, count }: ShippedSem): boolean {
+    spinLock(lock);
+    if (count[0] > 0) return true;
+    spinUnlock(lock);
+    return false;
+  },
+
+  leave: ({ lock }: ShippedSem) => spinUnlock(lock),
 };
 
 /** A sem.ts of another design may offer these, as that of release 0.1 did. */
@@ -112,9 +126,14 @@ const anyDesign: Permits = {
     }
     return true;
   },
+
+  tryEnter: (mutex) => Boolean(semTry(mutex)),
+  leave: semInc,
 };
 
-export const { tryMany, incMany, incBelowMax, waitUntil } = IS_SEM_SHIPPED ? shipped : anyDesign;
+export const { tryMany, incMany, incBelowMax, waitUntil, tryEnter, leave } = IS_SEM_SHIPPED
+  ? shipped
+  : anyDesign;
 
 /** Takes from 1 to `most` permits, asleep while there is none, and returns how many. */
 export function waitMany(s: Sem, most: number): number {

@@ -1,8 +1,9 @@
 // The inside of a FIFO whose design the library knows. Batches and time-outs need it, since they
 // reserve their slots first and copy afterwards. The invariants are those of the shipped fifo.ts.
-import { type Fifo, type Sem, semInc, semTry } from "../answer/operations.ts";
+import type { Fifo, Sem } from "../answer/operations.ts";
 import type { Machine } from "../machine/machine.ts";
 import * as fifoFile from "../sync/fifo.ts";
+import { leave, tryEnter } from "./permits.ts";
 import { IS_FIFO_SHIPPED } from "./shipped.ts";
 
 export interface Ring {
@@ -11,6 +12,10 @@ export interface Ring {
   readonly filled: Sem;
   /** 0 before fifoInit. */
   capacity(): number;
+  /** Copies one word in. The caller holds a permit of `free`. */
+  putWord(word: bigint): void;
+  /** Copies one word out. The caller holds a permit of `filled`. */
+  getWord(): bigint;
   /** Copies `count` words in, from `words[at]` on. The caller holds that many permits of `free`. */
   put(words: BigUint64Array, at: number, count: number): void;
   /** Copies `count` words out. The caller holds that many permits of `filled`. */
@@ -36,6 +41,8 @@ export function ringOf(f: Fifo, machine: Machine): Ring | undefined {
     free: room,
     filled,
     capacity: () => capacityOf(f),
+    putWord: (word) => put(f, word, capacityOf(f)),
+    getWord: () => take(f, capacityOf(f)),
     put(words, at, count): void {
       for (let n = 0; n < count; n++) put(f, words[at + n], capacityOf(f));
     },
@@ -61,27 +68,46 @@ class ShippedRing implements Ring {
     return this.f.capacity[0];
   }
 
+  putWord(word: bigint): void {
+    const { f, machine } = this;
+    for (let failures = 0; !tryEnter(f.writing); failures++) machine.yieldCpu(f.tail, failures);
+    const tail = f.tail[0];
+    machine.storeWord(f.slots, tail, word);
+    f.tail[0] = (tail + 1) % f.capacity[0];
+    leave(f.writing);
+  }
+
+  getWord(): bigint {
+    const { f, machine } = this;
+    for (let failures = 0; !tryEnter(f.reading); failures++) machine.yieldCpu(f.head, failures);
+    const head = f.head[0];
+    const word = machine.loadWord(f.slots, head);
+    f.head[0] = (head + 1) % f.capacity[0];
+    leave(f.reading);
+    return word;
+  }
+
   put(words: BigUint64Array, at: number, count: number): void {
     const { f, machine } = this;
     const capacity = f.capacity[0];
-    for (let failures = 0; !semTry(f.writing); failures++) machine.yieldCpu(f.tail, failures);
+    for (let failures = 0; !tryEnter(f.writing); failures++) machine.yieldCpu(f.tail, failures);
     const tail = f.tail[0];
     const straight = Math.min(count, capacity - tail);
     machine.copy(f.slots, tail, words, at, straight);
     if (straight < count) machine.copy(f.slots, 0, words, at + straight, count - straight);
     f.tail[0] = (tail + count) % capacity;
-    semInc(f.writing);
+    leave(f.writing);
   }
 
   get(into: BigUint64Array, count: number): void {
     const { f, machine } = this;
     const capacity = f.capacity[0];
-    for (let failures = 0; !semTry(f.reading); failures++) machine.yieldCpu(f.head, failures);
+    for (let failures = 0; !tryEnter(f.reading); failures++) machine.yieldCpu(f.head, failures);
     const head = f.head[0];
     const straight = Math.min(count, capacity - head);
     machine.copy(into, 0, f.slots, head, straight);
     if (straight < count) machine.copy(into, straight, f.slots, 0, count - straight);
     f.head[0] = (head + count) % capacity;
-    semInc(f.reading);
+    leave(f.reading);
   }
 }

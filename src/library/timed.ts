@@ -6,15 +6,12 @@ import { checkInitialised, type Fifo } from "./fifo.ts";
 import type { Ring } from "./ring.ts";
 import { waitAtMost } from "./sem.ts";
 
-const oneWord = new BigUint64Array(1);
-
 /** 1 if the word was written, 0 if the FIFO stayed full. */
 export function fifoTimedWr(f: Fifo, word: bigint, milliseconds: number): 0 | 1 {
   checkWord(word);
   const ring = knownRing(f);
   if (!waitAtMost(ring.free, f.machine, milliseconds)) return 0;
-  oneWord[0] = word;
-  ring.put(oneWord, 0, 1);
+  ring.putWord(word);
   semInc(ring.filled);
   return 1;
 }
@@ -23,9 +20,9 @@ export function fifoTimedWr(f: Fifo, word: bigint, milliseconds: number): 0 | 1 
 export function fifoTimedRd(f: Fifo, milliseconds: number): bigint | null {
   const ring = knownRing(f);
   if (!waitAtMost(ring.filled, f.machine, milliseconds)) return null;
-  ring.get(oneWord, 1);
+  const word = ring.getWord();
   semInc(ring.free);
-  return oneWord[0];
+  return word;
 }
 
 export function fifoTryWr(f: Fifo, word: bigint): 0 | 1 {
