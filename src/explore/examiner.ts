@@ -53,8 +53,10 @@ class Version {
       await this.copy("launcher"),
       await this.copy("search"),
     ];
-    if (isOfLibrary(model)) this.library ??= library();
-    return { launcher: launcher.answer, processor: answer, library: await this.library };
+    const copies = { launcher: launcher.answer, processor: answer };
+    if (!isOfLibrary(model)) return copies;
+    this.library ??= library();
+    return { ...copies, library: await this.library };
   }
 
   private copy(use: "launcher" | "alone" | "search"): ReturnType<Loader["copy"]> {

@@ -1,3 +1,5 @@
+import "../../src/index.ts"; // first, since an answer may itself import from there
+import * as answer from "../../src/answer/operations.ts";
 import * as lib from "../../src/index.ts";
 import { yieldToOthers } from "../../src/machine/backoff.ts";
 import { NEVER } from "../../src/machine/machine.ts";
@@ -116,8 +118,9 @@ const TASKS = {
       (at) => lib.fifoWrMany(fifo, words.subarray(at, at + 11)) ?? 11,
       (at) => lib.fifoTryWr(fifo, words[at]),
       (at) => lib.fifoTimedWr(fifo, words[at], 0.02),
+      (at) => answer.fifoWr(fifo.struct, words[at]) ?? 1,
     ];
-    for (let [at, n] = [0, 0]; at < each; n++) at += ways[n % 4](at);
+    for (let [at, n] = [0, 0]; at < each; n++) at += ways[n % ways.length](at);
   },
 };
 

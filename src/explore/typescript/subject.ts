@@ -7,6 +7,7 @@ import { SYNC_FEATURES } from "../models/models.ts";
 import type { SimMachine } from "../sim/sim-machine.ts";
 import { MASKED, type Value } from "../sim/step.ts";
 import {
+  type FifoOperations,
   type Label,
   named,
   type Operation,
@@ -153,18 +154,17 @@ function structsOn(sim: SimMachine, { copiesFor, regionBytes, quiet }: SubjectOp
         (answer, f) => answer.fifoInit(f, holds),
       );
       hooks.phase = "attach";
-      const handle = library?.fifoHandle(f, machine, regionBytes);
+      if (!library) {
+        const write = on("write", (word: bigint) => void processor.fifoWr(f, word));
+        return { holds, write, read: on("read", () => processor.fifoRd(f)) } as FifoOperations;
+      }
+      const handle = library.fifoHandle(f, machine, regionBytes);
       return {
         holds,
-        write: on("write", (word: bigint) => void processor.fifoWr(f, word)),
-        read: on("read", () => processor.fifoRd(f)),
-        writeMany: on(
-          "writeMany",
-          (words: BigUint64Array) => handle && library?.fifoWrMany(handle, words),
-        ),
-        readMany: on("readMany", (into: BigUint64Array) =>
-          Number(handle && library?.fifoRdMany(handle, into)),
-        ),
+        write: on("write", (word: bigint) => library.fifoWr(handle, word)),
+        read: on("read", () => library.fifoRd(handle)),
+        writeMany: on("writeMany", (words: BigUint64Array) => library.fifoWrMany(handle, words)),
+        readMany: on("readMany", (into: BigUint64Array) => library.fifoRdMany(handle, into)),
       };
     },
     initial: (address) => (address < 0 ? 0 : machine.peek(address)),
