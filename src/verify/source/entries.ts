@@ -1,8 +1,10 @@
 // The files of a folder or of an archive, listed alike. Nothing is ever unpacked to disk.
-import { lstatSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { constants, existsSync, lstatSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { posix } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
-import { unzipSync } from "fflate";
+import { unpackTar } from "modern-tar";
+import { fromBufferPromise } from "yauzl";
 import { LIMITS, within } from "./limits.ts";
 
 export interface Entry {
@@ -19,11 +21,14 @@ export interface Entry {
 export class Unsupported extends Error {}
 
 export const ARCHIVE = /\.(zip|tar|t?gz|t?xz|t?bz2?|zst|7z|rar)$/i;
-const ZIP_RECORD = "PK\x01\x02";
+const LONGEST_LINK = 4096;
+const EMPTY = new Uint8Array();
 const HIDDEN = /(^|\/)(\.|(__MACOSX|node_modules)(\/|$))/;
 
-/** Hidden entries are left out, and so are folders behind links. */
-export function entriesOfFolder(root: Buffer): Entry[] {
+/** Hidden entries are left out, and so are folders behind links. A file is its own only entry. */
+export function entriesAt(given: string): Entry[] {
+  const root = rawPath(given);
+  if (!statSync(root).isDirectory()) return [onDisk(posix.basename(given), root)];
   const [folders, entries] = [[{ path: "", at: root }], [] as Entry[]];
   let count = 0;
   for (const folder of folders) {
@@ -32,7 +37,7 @@ export function entriesOfFolder(root: Buffer): Entry[] {
       const [path, at] = [folder.path + decodeText(name), inside(folder.at, name)];
       if (HIDDEN.test(path)) continue;
       if (lstatSync(at).isDirectory()) folders.push({ path: `${path}/`, at });
-      else entries.push({ path, size: sizeOf(at), read: () => readFileSync(at) });
+      else entries.push(onDisk(path, at));
     }
   }
   return entries;
@@ -40,14 +45,13 @@ export function entriesOfFolder(root: Buffer): Entry[] {
 
 /** The format is told by the first bytes, since a download may have been renamed. */
 export async function entriesOfArchive(bytes: Buffer, name: string): Promise<Entry[]> {
-  const [isZip, isGzip] = ["PK", "\x1f\x8b"].map(
-    (magic) => bytes.toString("latin1", 0, 2) === magic,
-  );
+  const magic = bytes.toString("latin1", 0, 2);
+  const [isZip, isGzip] = [magic === "PK", magic === "\x1f\x8b"];
   if (!isZip && !isGzip && !/\.(zip|tar|t?gz)$/i.test(name))
     throw new Unsupported(
       `only .zip, .tar and .tar.gz are read, so unpack ${posix.basename(name)} first`,
     );
-  const entries = isZip ? entriesOfZip(bytes) : await entriesOfTar(isGzip ? gunzip(bytes) : bytes);
+  const entries = await (isZip ? entriesOfZip : entriesOfTar)(isGzip ? gunzip(bytes) : bytes);
   const plain = (path: string): string =>
     path
       .split(/[/\\]/)
@@ -64,51 +68,38 @@ export async function entriesOfArchive(bytes: Buffer, name: string): Promise<Ent
 }
 
 /** A file is inflated only when it is read, and never beyond the size that its entry declares. */
-function entriesOfZip(bytes: Buffer): Entry[] {
-  const files: { name: string; originalSize: number }[] = [];
-  unzipSync(bytes, {
-    filter: (file) => Boolean(within(files.push(file), LIMITS.entries, "files and folders")),
-  });
-  // fflate does not tell the flags, checksums and modes. They are in the records that end the archive.
-  const records = [...bytes.toString("latin1").matchAll(new RegExp(ZIP_RECORD, "g"))].slice(
-    -files.length,
-  );
-  return files.flatMap(({ name, originalSize: size }, n) => {
-    const record = bytes.subarray(records[n].index);
-    if (record[8] & 1) throw new Unsupported("the zip has a password");
-    const path = decodeText(record.subarray(46, 46 + record.readUInt16LE(28)));
-    function read(): Uint8Array {
-      const content = unzipSync(bytes, { filter: (one) => one.name === name })[name];
-      if (Bun.hash.crc32(content) !== record.readUInt32LE(16))
-        throw new Error(`${path} has the wrong checksum`);
+async function entriesOfZip(bytes: Buffer): Promise<Entry[]> {
+  const zip = await fromBufferPromise(bytes, { decodeStrings: false });
+  within(zip.entryCount, LIMITS.entries, "files and folders");
+  const entries: Entry[] = [];
+  for await (const file of zip.eachEntry()) {
+    if (file.isEncrypted()) throw new Unsupported("the zip has a password");
+    const [path, size] = [decodeText(file.fileNameRaw), file.uncompressedSize];
+    async function read(): Promise<Buffer> {
+      const content = await buffer(await zip.openReadStreamPromise(file));
+      if (Bun.hash.crc32(content) !== file.crc32) throw new Error(`${path} has the wrong checksum`);
       return content;
     }
-    const isLink = record[41] >> 4 === 0xa;
-    if (isLink)
-      return { path, size: null, read, target: posix.join(path, "..", decodeText(read())) };
-    return name.endsWith("/") ? [] : { path, size, read };
-  });
+    const isLink = ((file.externalFileAttributes >>> 16) & constants.S_IFMT) === constants.S_IFLNK;
+    if (isLink && size <= LONGEST_LINK)
+      entries.push({ path, size: null, read, target: beside(path, decodeText(await read())) });
+    else if (!path.endsWith("/")) entries.push({ path, size, read });
+  }
+  return entries;
 }
 
 async function entriesOfTar(bytes: Buffer): Promise<Entry[]> {
-  const files = await new Bun.Archive(bytes).files();
-  const entries: Entry[] = [...files].map(([path, file]) => ({
-    path,
-    size: file.size,
-    read: () => file.bytes(),
-  }));
-  // Bun leaves the links out, so they are read from the headers: type 1 is hard, and type 2 symbolic.
-  for (let at = 0; at < bytes.length; ) {
-    const field = (start: number, length: number): string =>
-      decodeText(bytes.subarray(at + start, at + start + length)).split("\0")[0];
-    const [path, type] = [posix.join(field(345, 155), field(0, 100)), field(156, 1)];
-    const target = posix.join(type === "2" ? posix.dirname(path) : "", field(157, 100));
-    if (type === "1" || type === "2")
-      entries.push({ path, size: null, read: () => new Uint8Array(), target });
-    at += 512 + 512 * Math.ceil(Math.abs(Number.parseInt(field(124, 12), 8) || 0) / 512);
-  }
-  within(entries.length, LIMITS.entries, "files and folders");
-  return entries;
+  const files = await unpackTar(bytes, { strict: true });
+  within(files.length, LIMITS.entries, "files and folders");
+  return files.flatMap(({ header: { name: path, type, size, linkname = "" }, data = EMPTY }) => {
+    if (type === "directory") return [];
+    const target = type === "symlink" ? beside(path, linkname) : linkname;
+    return { path, size: type === "file" ? size : null, read: () => data, target };
+  });
+}
+
+function beside(path: string, relative: string): string {
+  return posix.join(path, "..", relative);
 }
 
 function gunzip(bytes: Buffer): Buffer {
@@ -150,11 +141,7 @@ function inside(folder: Buffer, name: Uint8Array): Buffer {
   return Buffer.concat([folder, Buffer.from("/"), name]);
 }
 
-function sizeOf(path: Buffer): number | null {
-  try {
-    const stats = statSync(path);
-    return stats.isFile() ? stats.size : null;
-  } catch {
-    return null;
-  }
+function onDisk(path: string, at: Buffer): Entry {
+  const stats = existsSync(at) ? statSync(at) : undefined; // a link may lead nowhere, or in a circle
+  return { path, size: stats?.isFile() ? stats.size : null, read: () => readFileSync(at) };
 }

@@ -1,5 +1,5 @@
 // Reads what a student handed in: a folder, or an archive of one. It is never written to.
-import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { encodingOf, listed } from "../../base/text.ts";
 import { messageOf } from "../../machine/check.ts";
@@ -8,8 +8,8 @@ import {
   ARCHIVE,
   decodeText,
   type Entry,
+  entriesAt,
   entriesOfArchive,
-  entriesOfFolder,
   rawPath,
   Unsupported,
 } from "./entries.ts";
@@ -49,22 +49,11 @@ export function isStray(path: string): boolean {
 export async function readHandIn(path: string): Promise<HandIn> {
   let depth = 0;
   try {
-    const at = rawPath(path);
-    const stats = statSync(at);
-    let entries = stats.isDirectory()
-      ? entriesOfFolder(at)
-      : [
-          {
-            path: basename(path),
-            size: stats.isFile() ? stats.size : null,
-            read: () => readFileSync(at),
-          },
-        ];
-    for (
-      let archive = soleArchive(entries);
-      archive && depth++ < MOST_NESTED_ARCHIVES;
-      archive = soleArchive(entries)
-    ) {
+    let entries = entriesAt(path);
+    while (depth < MOST_NESTED_ARCHIVES) {
+      const archive = soleArchive(entries);
+      if (!archive) break;
+      depth++;
       within(archive.size ?? 0, LIMITS.archiveBytes, `bytes in ${archive.path}`);
       entries = await entriesOfArchive(Buffer.from(await archive.read()), archive.path);
     }
