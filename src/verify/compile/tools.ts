@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
-
+import pLimit from "p-limit";
 import { BACKENDS } from "../../machine/region.ts";
 import { Inconclusive } from "../result.ts";
 
@@ -33,8 +33,7 @@ export interface Output {
 }
 
 /** No more tools run at once than there are cores, however many solutions are being built. */
-const queue: (() => void)[] = [];
-let running = 0;
+const inTurn = pLimit(availableParallelism());
 
 export class Tools {
   /** All output, the compiler's own too, goes under `scratch`. `version` is the compiler's. */
@@ -52,7 +51,7 @@ export class Tools {
 
   /** Resolves when no tool is running. */
   static async idle(): Promise<void> {
-    while (running > 0) await Bun.sleep(5);
+    while (inTurn.activeCount + inTurn.pendingCount > 0) await Bun.sleep(5);
   }
 
   get isClang(): boolean {
@@ -86,32 +85,16 @@ export class Tools {
     return stdout;
   }
 
-  private async run(
-    command: readonly string[],
-    cwd = this.scratch,
-    env = process.env,
-  ): Promise<Output> {
-    if (running >= availableParallelism()) await new Promise<void>((turn) => queue.push(turn));
-    else running++;
-    try {
-      this.signal.throwIfAborted();
-      return await this.spawn(command, cwd, { ...env, LC_ALL: "C", TMPDIR: this.scratch });
-    } finally {
-      const next = queue.shift();
-      if (next) next();
-      else running--;
-    }
+  private run(command: readonly string[], cwd = this.scratch, env = process.env): Promise<Output> {
+    return inTurn(() => this.spawn(command, cwd, env));
   }
 
-  private async spawn(
-    command: readonly string[],
-    cwd: string,
-    env: NodeJS.ProcessEnv,
-  ): Promise<Output> {
+  private async spawn(command: readonly string[], cwd: string, env: object): Promise<Output> {
+    this.signal.throwIfAborted();
     // In a process group of its own, so that a compiler can be stopped with its helpers.
     const child = Bun.spawn([...command], {
       cwd,
-      env,
+      env: { ...env, LC_ALL: "C", TMPDIR: this.scratch },
       stdio: ["ignore", "pipe", "pipe"],
       detached: true,
     });
