@@ -1,9 +1,9 @@
 // What becomes of each call into libc. A call that is not listed here is unknown: if the solution
 // makes it, in an operation or while setting up, there is no verdict on that part.
-import type { Treatment } from "../compile/link.ts";
+import { namesIn } from "../../base/usage-error.ts";
 
 /** `NAME=OTHER` is treated as OTHER is. */
-const TABLE: Record<Treatment["kind"], string> = {
+const TABLE = {
   // The runtime does what POSIX says. Those of the last three lines stop an operation that calls them.
   simulated: `
     memset bzero memcpy memmove
@@ -49,16 +49,13 @@ const TABLE: Record<Treatment["kind"], string> = {
     getrusage getrlimit times difftime localtime gmtime ctime strftime getpgrp drand48`,
 };
 
-const TREATMENTS = new Map(
-  Object.entries(TABLE).flatMap(([kind, names]) =>
-    (names.match(/\S+/g) ?? []).map((entry): [string, Treatment] => {
+/** By name: its row of the table, and the runtime's function that takes its place, if one does. */
+export const LIBC: ReadonlyMap<string, { kind: keyof typeof TABLE; standIn?: string }> = new Map(
+  namesIn(TABLE).flatMap((kind) =>
+    (TABLE[kind].match(/\S+/g) ?? []).map((entry) => {
       const [name, other = name] = entry.split("=");
-      const standIn = { simulated: `sim_${other}`, "without effect": "sim_without_effect" }[kind];
-      return [name, { kind: kind as Treatment["kind"], standIn }];
+      const standIn = kind === "without effect" ? "sim_without_effect" : undefined;
+      return [name, { kind, standIn: kind === "simulated" ? `sim_${other}` : standIn }];
     }),
   ),
 );
-
-export function treatmentOf(name: string): Treatment | undefined {
-  return TREATMENTS.get(name);
-}

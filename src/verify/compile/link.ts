@@ -5,26 +5,20 @@ import { Inconclusive, TRY_ADAPTER } from "../result.ts";
 import type { Sources } from "../source/hand-in.ts";
 import type { Layers } from "../source/names.ts";
 import { OWN_PREFIX, READELF_PROGRAM, readDebugInfo } from "./debug-info.ts";
+import { LIBC } from "./libc.ts";
 import { CProgram } from "./program.ts";
 import { isAtomic, isUsualTas, tasAmong } from "./tas.ts";
 import { firstError } from "./tools.ts";
 import type { Unit, Workshop } from "./units.ts";
 
-/** What becomes of a call into libc. */
-export interface Treatment {
-  readonly kind: "simulated" | "without effect" | "harmless" | "for set-up";
-  /** The runtime's function that takes its place, if one does. */
-  readonly standIn?: string;
-}
-
 export interface Runtime {
   readonly objects: readonly string[];
   /** The compiler's hooks that it defines. */
   readonly hooks: ReadonlySet<string>;
-  /** A name that nobody defines gets `bytes` of `semlab_spare`, which has room for `most`. */
-  readonly spare: { readonly bytes: number; readonly most: number };
-  treatmentOf(name: string): Treatment | undefined;
 }
+
+/** A name that no file defines gets this many zeroed bytes of the runtime's `semlab_spare`. */
+export const SPARES = { SPARE_BYTES: 1024, MOST_SPARES: 256 };
 
 const ALL_DEFINITIONS = "-Wl,--allow-multiple-definition"; // of which the first counts
 
@@ -47,9 +41,9 @@ export async function link(
   );
   const suppliedTas = [...tasAmong(needed, assemblyFiles), ...replaced];
   const standInFor = (name: string): string | undefined =>
-    suppliedTas.includes(name) ? "sim_tas" : runtime.treatmentOf(name)?.standIn;
+    suppliedTas.includes(name) ? "sim_tas" : LIBC.get(name)?.standIn;
   const missing = needed.filter(
-    (name) => !runtime.hooks.has(name) && !runtime.treatmentOf(name) && !standInFor(name),
+    (name) => !runtime.hooks.has(name) && !LIBC.has(name) && !standInFor(name),
   );
   for (const name of replaced) assembly.delete(name);
 
@@ -58,7 +52,7 @@ export async function link(
   );
   const placeOf = (name: string): string | undefined =>
     missing.includes(name)
-      ? `semlab_spare+${missing.indexOf(name) * runtime.spare.bytes}`
+      ? `semlab_spare+${missing.indexOf(name) * SPARES.SPARE_BYTES}`
       : standInFor(name);
   const placed = renamed.filter((name) => !defined.has(name) || replaced.includes(name));
   writeFileSync(`${path}.names`, renamed.map((name) => `${name} ${OWN_PREFIX}${name}\n`).join(""));
@@ -70,7 +64,7 @@ export async function link(
 
   async function run(...args: string[]): Promise<void> {
     const { failed, stderr } = await tools.cc(["-no-pie", ALL_DEFINITIONS, ...args]);
-    if (!failed && missing.length <= runtime.spare.most) return;
+    if (!failed && missing.length <= SPARES.MOST_SPARES) return;
     const cause = failed ? firstError(stderr) : `${missing.length} names are defined nowhere`;
     const message = `The files do not link: ${cause.replaceAll(tools.scratch, "")}. ${TRY_ADAPTER}`;
     throw new Inconclusive("does-not-compile", message);
@@ -91,7 +85,7 @@ export async function link(
     missing,
     assembly,
     suppliedTas,
-    forSetUp: needed.filter((name) => runtime.treatmentOf(name)?.kind === "for set-up"),
+    forSetUp: needed.filter((name) => LIBC.get(name)?.kind === "for set-up"),
     called: new Set(units.flatMap(({ called }) => [...called])),
     ...readDebugInfo(
       await tools.binutils(...READELF_PROGRAM, path),

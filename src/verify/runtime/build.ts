@@ -5,8 +5,7 @@ import { link, type Runtime } from "../compile/link.ts";
 import { firstError, type Tools } from "../compile/tools.ts";
 import { PLAIN, Workshop } from "../compile/units.ts";
 import { Inconclusive } from "../result.ts";
-import { treatmentOf } from "./libc.ts";
-import { CONSTANTS, protocolHeader } from "./protocol.ts";
+import { protocolHeader } from "./protocol.ts";
 import { Session } from "./session.ts";
 
 const KNOWN_RACE = "known-race.c";
@@ -31,12 +30,7 @@ export async function buildRuntime(tools: Tools): Promise<Runtime> {
     }),
   );
   const table = await tools.binutils("readelf", "-W", "-s", ...objects);
-  const runtime = {
-    objects,
-    hooks: new Set(table.match(/(?<= GLOBAL +\w+ +\d+ )__\w+$/gm)),
-    spare: { bytes: CONSTANTS.SPARE_BYTES, most: CONSTANTS.MOST_SPARES },
-    treatmentOf,
-  };
+  const runtime = { objects, hooks: new Set(table.match(/(?<= GLOBAL +\w+ +\d+ )__\w+$/gm)) };
   await proveHooks(tools, runtime, folder);
   return runtime;
 }

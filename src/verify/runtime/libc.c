@@ -1,4 +1,4 @@
-// Memory, time and chance, as the solution gets them. libc.ts lists what becomes of each call.
+// Memory, time and chance, as the solution gets them. compile/libc.ts lists what becomes of each call.
 #include "runtime.h"
 #include <fcntl.h>
 #include <poll.h>

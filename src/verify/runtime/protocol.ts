@@ -4,6 +4,7 @@ import { SENDER_SHIFT } from "../../explore/sim/step.ts";
 import * as board from "../../machine/board.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import { CHORES, PROGRESS, RETURNED, STATUS_CELLS } from "../../scenarios/watchdog.ts";
+import { SPARES } from "../compile/link.ts";
 
 /** How the runtime treats a call. */
 export const MODES = [
@@ -62,9 +63,7 @@ export const CONSTANTS = {
   ARENA_BYTES: 2 ** 29,
   /** The unused memory between two shared mappings. */
   SLACK: 2 ** 18,
-  /** A name that no file defines gets this many zeroed bytes. */
-  SPARE_BYTES: 1024,
-  MOST_SPARES: 256,
+  ...SPARES,
   MOST_FRAMES: 16,
   /** Of one call: the words that it may change, and the bytes of its stack. */
   MOST_WORDS: 4096,
