@@ -3,7 +3,7 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { posix, relative } from "node:path";
 import { ROOT } from "../base/root.ts";
-import { encodingOf } from "../base/text.ts";
+import { decodeSource } from "../base/text.ts";
 
 /** From the lowest layer up. */
 export const PRIMITIVES = ["tas.ts", "spinlock.ts", "sem.ts", "fifo.ts"] as const;
@@ -44,8 +44,7 @@ export class Sources {
   file(path: string): SourceFile | undefined {
     return this.known.getOrInsertComputed(path, () => {
       try {
-        const bytes = readFileSync(posix.join(ROOT, path));
-        const text = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
+        const text = decodeSource(readFileSync(posix.join(ROOT, path)));
         return { path, text: forwarding({ path, text }) ?? text };
       } catch {
         return undefined;

@@ -32,6 +32,22 @@ export function encodingOf([first, second]: Uint8Array): Bun.Encoding {
   return (first === 0xff || second === 0 ? "utf-16le" : "utf-8") as Bun.Encoding;
 }
 
+/** As UTF-8 if it is that, and otherwise as Latin-1, in which any bytes are text. */
+export function decodeText(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return Buffer.from(bytes).toString("latin1");
+  }
+}
+
+/** A source file's text with LF, however an editor has saved it. */
+export function decodeSource(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  const text = encoding === "utf-8" ? decodeText(bytes) : new TextDecoder(encoding).decode(bytes);
+  return text.replace(/\r\n?/g, "\n");
+}
+
 /** "sem.c:30: " to go before a message, or nothing if no line is blamed. */
 export function placeOf({ file, line }: { file?: string | null; line?: number | null }): string {
   return file ? `${file}:${line}: ` : "";

@@ -1,6 +1,5 @@
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { rm } from "node:fs/promises";
+import { makeScratch } from "../base/scratch.ts";
 import { plural } from "../base/text.ts";
 import { messageOf } from "../machine/check.ts";
 import { CONTESTANTS, type Contestant } from "./contestants.ts";
@@ -33,7 +32,7 @@ export async function race(
   const entries: { contestant: Contestant; load: Load; laps: Lap[] }[] = [];
   const skipped: Race["skipped"] = [];
   const failed: Race["failed"] = [];
-  const scratch = await mkdtemp(join(tmpdir(), "semlab-bench-"));
+  const scratch = makeScratch("bench");
   try {
     for (const contestant of contestants) {
       const reason = await contestant.prepare(scratch);

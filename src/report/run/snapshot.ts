@@ -1,19 +1,11 @@
 // A report is about one state of the source. That is read once, and every run uses a copy of it, so an
 // edit that is made meanwhile cannot reach some runs and miss the listing.
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  realpathSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { tmpdir } from "node:os";
 import { dirname, join, posix } from "node:path";
 import { importsOf, type SourceFile, type Sources } from "../../answer/files.ts";
 import { ROOT } from "../../base/root.ts";
+import { makeScratch } from "../../base/scratch.ts";
 
 /** The commands whose logs a report shows. */
 export const SHOWN_COMMANDS = ["scenario", "explore"];
@@ -69,7 +61,7 @@ export function projectFolder(paths: readonly string[]): string {
 /** A copy of the source in a temporary folder. */
 export class Snapshot implements Disposable {
   readonly root: string;
-  private readonly folder = realpathSync(mkdtempSync(join(tmpdir(), "semlab-report-")));
+  private readonly folder = makeScratch("report");
 
   constructor(sources: Sources) {
     for (const signal of SIGNALS) process.once(signal, this.onSignal);
