@@ -5,6 +5,7 @@ import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { unpackTar } from "modern-tar";
 import { fromBufferPromise } from "yauzl";
+import { decodeText } from "../../base/text.ts";
 import { LIMITS, within } from "./limits.ts";
 
 export interface Entry {
@@ -126,15 +127,6 @@ export function rawPath(path: string): Buffer {
     at = inside(at, alike.length === 1 ? alike[0] : Buffer.from(part));
   }
   return at;
-}
-
-/** As UTF-8 if it is that, and otherwise as Latin-1, in which any bytes are text. */
-export function decodeText(bytes: Uint8Array): string {
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return Buffer.from(bytes).toString("latin1");
-  }
 }
 
 function inside(folder: Buffer, name: Uint8Array): Buffer {

@@ -1,12 +1,11 @@
 // Reads what a student handed in: a folder, or an archive of one. It is never written to.
 import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { encodingOf, listed } from "../../base/text.ts";
+import { decodeSource, listed } from "../../base/text.ts";
 import { messageOf } from "../../machine/check.ts";
 import { Inconclusive } from "../result.ts";
 import {
   ARCHIVE,
-  decodeText,
   type Entry,
   entriesAt,
   entriesOfArchive,
@@ -61,10 +60,8 @@ export async function readHandIn(path: string): Promise<HandIn> {
   } catch (error) {
     if (error instanceof Inconclusive) throw error;
     const isDamaged = depth > 0 && !(error instanceof Unsupported);
-    throw new Inconclusive(
-      "unreadable",
-      `${isDamaged ? "The archive is damaged" : "It cannot be read"}: ${messageOf(error)}.`,
-    );
+    const what = isDamaged ? "The archive is damaged" : "It cannot be read";
+    throw new Inconclusive("unreadable", `${what}: ${messageOf(error).replace(/\.$/, "")}.`);
   }
 }
 
@@ -89,7 +86,7 @@ async function readEntries(entries: Entry[]): Promise<Omit<HandIn, "path" | "isP
     const texts = C_FILE.test(path) ? sources : BUILD_FILE.test(path) && buildFiles;
     if (!texts || size === null) {
       if (/\.s$/i.test(path) && size && size <= MOST_ASSEMBLY_BYTES)
-        assembly.set(path, decode(await read()));
+        assembly.set(path, decodeSource(await read()));
       unread.push({ path, size, read });
       continue;
     }
@@ -97,7 +94,7 @@ async function readEntries(entries: Entry[]): Promise<Omit<HandIn, "path" | "isP
     within(size, LIMITS.fileBytes, `bytes in ${path}`);
     within(bytes, LIMITS.bytes, "bytes of C");
     if (texts.has(path)) throw new Unsupported(`two files are both called ${path}`);
-    texts.set(path, decode(await read()));
+    texts.set(path, decodeSource(await read()));
     within(sources.size, LIMITS.sources, "C files");
   }
   if (sources.size > 0) return { sources, buildFiles, assembly, unread };
@@ -109,23 +106,16 @@ async function readEntries(entries: Entry[]): Promise<Omit<HandIn, "path" | "isP
   );
 }
 
-function decode(bytes: Uint8Array): string {
-  const encoding = encodingOf(bytes);
-  const text = encoding === "utf-8" ? decodeText(bytes) : new TextDecoder(encoding).decode(bytes);
-  return text.replace(/\r\n?/g, "\n");
-}
-
 /** For a build tool, which may need any small file. */
 export async function writeCopy(
   { sources, buildFiles, unread }: HandIn,
   root: string,
 ): Promise<void> {
   const copy = new Map([...sources, ...buildFiles]);
-  for (const { path, size, read } of unread)
-    copy.set(
-      path,
-      size && size < LIMITS.fileBytes && copy.size < 2 * LIMITS.sources ? decode(await read()) : "",
-    );
+  for (const { path, size, read } of unread) {
+    const isSmall = size && size < LIMITS.fileBytes && copy.size < 2 * LIMITS.sources;
+    copy.set(path, isSmall ? decodeSource(await read()) : "");
+  }
   writeSources(copy, root);
 }
 

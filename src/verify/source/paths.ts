@@ -31,3 +31,7 @@ export function distance(from: string, to: string): number {
   const depth = (path: string): number => path.split("/").length - 1;
   return depth(from) + depth(to) - 2 * sharedFolders([from, to]);
 }
+
+export function nearestFirst<T extends { path: string }>(files: readonly T[], to: string): T[] {
+  return files.toSorted((a, b) => distance(a.path, to) - distance(b.path, to));
+}
