@@ -2,26 +2,13 @@ import "./require-bun.ts";
 import { existsSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
-import { markdownTable } from "markdown-table";
-import { columns, listed, placeOf, plural } from "../src/base/text.ts";
+import { listed, plural } from "../src/base/text.ts";
 import { UsageError } from "../src/base/usage-error.ts";
-import { REQUIREMENTS } from "../src/explore/rules/requirements.ts";
-import { traceTable } from "../src/explore/trace/table.ts";
 import { checkWritable, writeTogether } from "../src/report/output.ts";
 import { printable } from "../src/report/render/blocks/markdown.ts";
 import { whyUnavailable } from "../src/verify/compile/tools.ts";
-import {
-  byProblem,
-  countsByKind,
-  gist,
-  gradebook,
-  headline,
-  namesOf,
-  PROBLEMS,
-  provenance,
-  tally,
-} from "../src/verify/pages/class.ts";
-import type { Finding, Solution } from "../src/verify/result.ts";
+import { gist, gradebook } from "../src/verify/pages/class.ts";
+import { describe, describeClass } from "../src/verify/pages/terminal.ts";
 import { rawPath } from "../src/verify/source/entries.ts";
 import { isStray } from "../src/verify/source/hand-in.ts";
 import { LIMITS } from "../src/verify/source/limits.ts";
@@ -51,9 +38,8 @@ await command({
     if (out?.trim() === "") throw new UsageError("--out must not be empty");
     const reason = whyUnavailable();
     if (reason) throw new UsageError(`cannot run here: ${reason}`);
-    const { paths = [], strays = [] } = Object.groupBy(given, (path) =>
-      isStray(path) ? "strays" : "paths",
-    );
+    const strays = given.filter(isStray);
+    const paths = given.filter((path) => !strays.includes(path));
     if (paths.length === 0)
       throw new UsageError(
         `${JSON.stringify(given[0])} is no solution; name a folder, a .zip or a .tar.gz`,
@@ -92,17 +78,10 @@ await command({
     if (out && solutions.length > 0) {
       const { renderSolutions } = await import("../src/verify/pages/render.ts");
       const { markdown, html } = renderSolutions(solutions, compiler, notes);
-      writeTogether(out, {
-        [FILES[0]]: markdown,
-        [FILES[1]]: html,
-        [FILES[2]]: gradebook(solutions),
-      });
-      note(
-        `Wrote ${listed(
-          FILES.map((name) => join(out, name)),
-          "and",
-        )}.`,
-      );
+      const csv = gradebook(solutions);
+      writeTogether(out, { "verify.md": markdown, "verify.html": html, "verify.csv": csv });
+      const written = FILES.map((name) => join(out, name));
+      note(`Wrote ${listed(written, "and")}.`);
     }
     if (stop.signal.aborted) return 128 + constants.signals[stop.signal.reason as NodeJS.Signals];
     const verdicts = solutions.map(({ verdict }) => verdict);
@@ -110,66 +89,3 @@ await command({
     return verdicts.includes("inconclusive") ? 3 : 0;
   },
 });
-
-function describeClass(solutions: readonly Solution[]): string {
-  const names = namesOf(solutions);
-  const rows = solutions.map((one, n) => [
-    names[n],
-    one.verdict.toUpperCase(),
-    ...byProblem(one),
-    gist(one),
-  ]);
-  const counts = countsByKind(solutions).map(({ count, brief, isDeparture }) => [
-    `  ${count}`,
-    brief + (isDeparture ? " (departure)" : ""),
-  ]);
-  return [
-    ...solutions.map(describe),
-    columns([["Folder", "Verdict", ...PROBLEMS, "Why"], ...rows]).join("\n"),
-    ...(counts.length > 0 ? [["Mistakes by kind:", ...columns(counts)].join("\n")] : []),
-    tally(solutions),
-  ].join("\n\n");
-}
-
-function describe(solution: Solution): string {
-  const {
-    path,
-    verdict,
-    found,
-    assumed,
-    leftOut,
-    control,
-    checks,
-    findings,
-    departures,
-    evidence,
-  } = solution;
-  const isChecked = checks.some(({ result }) => result !== "unchecked");
-  const results = checks.map(({ name, result }) => [`  ${result}`, REQUIREMENTS[name].text]);
-  const rests = evidence.map(({ kind, name, summary }) => [`  ${kind} ${name}`, summary]);
-  return [
-    `${path}: ${headline(solution)}`,
-    ...found.map((one) => `  found: ${one}`),
-    ...assumed.map((one) => `  assumed: ${one}`),
-    ...leftOut.map((one) => `  left out: ${one}`),
-    ...(control ? [`  cross-check: with test-and-set split in two, model ${control} fails`] : []),
-    ...(verdict === "pass" ? ["", ...columns(rests)] : []),
-    ...(isChecked ? ["", ...columns(results)] : []),
-    ...departures
-      .filter((one) => !findings.includes(one))
-      .flatMap((one) => ["", `Departure: ${placeOf(one)}${one.message}`, `Rule: ${one.rule}`]),
-    ...findings.flatMap(describeFinding),
-  ].join("\n");
-}
-
-function describeFinding(finding: Finding): string[] {
-  const { message, rule, shownBy, trace, details = [] } = finding;
-  return [
-    "",
-    placeOf(finding) + message,
-    ...(rule ? [`Rule: ${rule}`] : []),
-    ...(shownBy ? [provenance(finding)] : []),
-    ...(trace ? ["", markdownTable(traceTable(trace))] : []),
-    ...details.map((detail) => `  ${detail}`),
-  ];
-}

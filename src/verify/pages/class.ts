@@ -8,6 +8,7 @@ import { briefOf, type Finding, type Solution } from "../result.ts";
 import { sharedFolders } from "../source/paths.ts";
 
 export const PROBLEMS = ["1 Lock", "2 Semaphore", "3 FIFO", "4 Acid test"];
+const WORST_FIRST = ["fail", "departs", "absent", "unchecked"] as const;
 
 /** Each folder's path, less the part that all share. */
 export function namesOf(solutions: readonly Solution[]): string[] {
@@ -31,9 +32,7 @@ export function byProblem({ checks }: Solution): Check["result"][] {
     const ofProblem = checks.filter(({ name }) => REQUIREMENTS[name].problem === n + 1);
     // A condition variable stands in for the semaphore.
     const hasStandIn = ofProblem.some(({ name }) => name === "cv-wakes");
-    const order = hasStandIn
-      ? (["fail", "departs", "unchecked"] as const)
-      : (["fail", "departs", "absent", "unchecked"] as const);
+    const order = WORST_FIRST.filter((result) => result !== "absent" || !hasStandIn);
     return order.find((result) => ofProblem.some((check) => check.result === result)) ?? "pass";
   });
 }
@@ -58,29 +57,33 @@ export function tally(solutions: readonly Solution[]): string {
   return `${plural(solutions.length, "solution")}: ${count("pass")} passed, ${count("fail")} failed, ${count("inconclusive")} inconclusive.`;
 }
 
-/** How many solutions have each kind of mistake: bugs before departures, the commonest first. */
-export function countsByKind(
-  solutions: readonly Solution[],
-): { brief: string; count: number; isDeparture: boolean }[] {
-  const kindsIn = (findings: readonly Finding[]): Finding["kind"][] => [
-    ...new Set(findings.map(({ kind }) => kind)),
+/** What a verdict rests on, a line each. */
+export function factsOf({ found, assumed, leftOut, control }: Solution): string[] {
+  return [
+    ...found.map((one) => `found: ${one}`),
+    ...assumed.map((one) => `assumed: ${one}`),
+    ...leftOut.map((one) => `left out: ${one}`),
+    ...(control ? [`cross-check: with test-and-set split in two, model ${control} fails`] : []),
   ];
-  const isBug =
-    ({ departures }: Solution) =>
-    (finding: Finding) =>
-      finding.kind !== "missing-part" && !departures.includes(finding);
-  const bugs = solutions.flatMap((one) =>
-    one.verdict === "fail" ? kindsIn(one.findings.filter(isBug(one))) : [],
+}
+
+type Count = { count: number; brief: string; sort: "bug" | "departure" };
+
+/** How many solutions have each kind of mistake: bugs before departures, the commonest first. */
+export function countsByKind(solutions: readonly Solution[]): Count[] {
+  const failed = solutions.filter(({ verdict }) => verdict === "fail");
+  const bugs = failed.map(({ findings, departures }) =>
+    findings.filter((one) => one.kind !== "missing-part" && !departures.includes(one)),
   );
-  return [bugs, solutions.flatMap(({ departures }) => kindsIn(departures))].flatMap((kinds) =>
-    [...Map.groupBy(kinds, (kind) => kind)]
-      .map(([kind, { length }]) => ({
-        brief: briefOf({ kind }),
-        count: length,
-        isDeparture: kinds !== bugs,
-      }))
-      .sort((a, b) => b.count - a.count),
-  );
+  const departures = solutions.map((one) => one.departures);
+  return [...counted(bugs, "bug"), ...counted(departures, "departure")];
+}
+
+function counted(bySolution: readonly (readonly Finding[])[], sort: Count["sort"]): Count[] {
+  const kinds = bySolution.flatMap((findings) => [...new Set(findings.map(({ kind }) => kind))]);
+  return [...Map.groupBy(kinds, (kind) => kind)]
+    .map(([kind, { length }]) => ({ count: length, brief: briefOf({ kind }), sort }))
+    .sort((a, b) => b.count - a.count);
 }
 
 /**
@@ -88,34 +91,25 @@ export function countsByKind(
  * a cell that could be taken for a formula gets an apostrophe in front.
  */
 export function gradebook(solutions: readonly Solution[]): string {
-  const [names, requirements] = [namesOf(solutions), namesIn(REQUIREMENTS)];
-  const header = [
-    "folder",
-    "verdict",
-    ...PROBLEMS.map((_, n) => `problem ${n + 1}`),
-    "kind",
-    "cause",
-    "file",
-    "line",
-    "departures",
-    ...requirements,
-  ];
+  const names = namesOf(solutions);
   const rows = solutions.map((solution, n) => {
-    const [first] = solution.findings;
-    const cause = first ? [first.kind, briefOf(first), first.file, first.line] : ["", "", "", ""];
-    const results = requirements.map(
-      (name) => solution.checks.find((check) => check.name === name)?.result,
-    );
-    return [
-      names[n],
-      solution.verdict,
-      ...byProblem(solution),
-      ...cause,
-      solution.departures.map(({ kind }) => kind).join(" "),
-      ...results,
-    ];
+    const { verdict, findings, departures, checks } = solution;
+    const [first] = findings;
+    const resultOf = (name: string): unknown => checks.find((one) => one.name === name)?.result;
+    return {
+      folder: names[n],
+      verdict,
+      ...Object.fromEntries(byProblem(solution).map((result, at) => [`problem ${at + 1}`, result])),
+      kind: first?.kind,
+      cause: first && briefOf(first),
+      file: first?.file,
+      line: first?.line,
+      departures: departures.map(({ kind }) => kind).join(" "),
+      ...Object.fromEntries(namesIn(REQUIREMENTS).map((name) => [name, resultOf(name)])),
+    };
   });
-  return stringify([header, ...rows], {
+  return stringify(rows, {
+    header: true,
     bom: true,
     escape_formulas: true,
     record_delimiter: "windows",

@@ -15,6 +15,7 @@ import type { Finding, Solution } from "../result.ts";
 import {
   byProblem,
   countsByKind,
+  factsOf,
   gist,
   headline,
   namesOf,
@@ -39,11 +40,7 @@ export function renderSolutions(
     ...byProblem(solution).map(marked),
     text(gist(solution)),
   ]);
-  const counts = countsByKind(solutions).map(({ brief, count, isDeparture }) => [
-    `${count}`,
-    text(brief),
-    isDeparture ? "departure" : "bug",
-  ]);
+  const counts = countsByKind(solutions).map((one) => [`${one.count}`, text(one.brief), one.sort]);
   return renderPage({
     title: TITLE,
     hasPassed: solutions.every(({ verdict }) => verdict === "pass"),
@@ -69,13 +66,8 @@ function marked(result: string): string {
 }
 
 function section(solution: Solution, name: string): Block[] {
-  const { findings, departures, found, assumed, leftOut, evidence, checks, control } = solution;
-  const facts = [
-    ...found.map((one) => `Found: ${one}`),
-    ...assumed.map((one) => `Assumed: ${one}`),
-    ...leftOut.map((one) => `Left out: ${one}`),
-    ...(control ? [`Cross-check: with test-and-set split in two, model ${control} fails`] : []),
-  ];
+  const { findings, departures, evidence, checks } = solution;
+  const facts = factsOf(solution).map((fact) => fact[0].toUpperCase() + fact.slice(1));
   const passed = (["model", "run"] as const).flatMap((kind) => {
     const items = evidence
       .filter((one) => one.kind === kind)
