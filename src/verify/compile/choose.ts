@@ -11,7 +11,13 @@ import {
   type OperationName,
   operationsOf,
 } from "../source/names.ts";
-import { distance, isPlainlySpare, sharedFolders, withoutSpares } from "../source/paths.ts";
+import {
+  distance,
+  isPlainlySpare,
+  nearestFirst,
+  sharedFolders,
+  withoutSpares,
+} from "../source/paths.ts";
 import { isBelow, type Target } from "./build-tool.ts";
 import { notCompiling, undefinedParts } from "./gaps.ts";
 import { fingerprint } from "./object.ts";
@@ -168,15 +174,10 @@ class Chooser {
   private checkMains(copies: readonly Unit[]): void {
     const mains = this.all.filter(hasMain);
     const setUps = copies.flatMap((copy) => {
-      const [nearest] = mains.toSorted(
-        (a, b) => distance(a.path, copy.path) - distance(b.path, copy.path),
-      );
-      return nearest && !nearest.error
-        ? {
-            path: copy.path,
-            calls: `${[...nearest.needed].filter((name) => SIGNAL_SET_UP.test(name)).sort()}`,
-          }
-        : [];
+      const [nearest] = nearestFirst(mains, copy.path);
+      if (!nearest || nearest.error) return [];
+      const calls = [...nearest.needed].filter((name) => SIGNAL_SET_UP.test(name));
+      return { path: copy.path, calls: `${calls.sort()}` };
     });
     if (new Set(setUps.map(({ calls }) => calls)).size > 1)
       throw this.versions(setUps, "the set-up", true);

@@ -36,24 +36,14 @@ export function undefinedParts(
       (one) => one.layer === layer && !isDefined(one.name) && (one.isCall || !isInPlace),
     );
     const likely = likelyHome(layer, handIn);
-    if (mention) return undefinedOperation(mention.name, layer, handIn, mention.path);
-    if (!likely || !OTHER_LANGUAGE.test(likely.path)) return [];
-    const message = `The ${LAYERS[layer].title} is unchecked: ${likely.path} ${likely.why}.`;
-    return new Inconclusive("not-defined", message);
+    const hint = likely ? `${likely.path} ${likely.why}.` : "Add the file that defines it.";
+    if (!mention && !OTHER_LANGUAGE.test(likely?.path ?? "")) return [];
+    const what = mention
+      ? `${mention.name} is named in ${mention.path}, but no file that was read defines it.`
+      : `The ${LAYERS[layer].title} is unchecked:`;
+    return new Inconclusive("not-defined", `${what} ${hint}`);
   });
   return gaps.length > 0 ? gaps : underOtherNames(all, layers);
-}
-
-function undefinedOperation(
-  name: string,
-  layer: LayerName,
-  handIn: HandIn,
-  mentionedIn: string,
-): Inconclusive {
-  const likely = likelyHome(layer, handIn);
-  const hint = likely ? `${likely.path} ${likely.why}.` : "Add the file that defines it.";
-  const message = `${name} is named in ${mentionedIn}, but no file that was read defines it. ${hint}`;
-  return new Inconclusive("not-defined", message);
 }
 
 /** The file that should have had a layer's code, and why it does not. */

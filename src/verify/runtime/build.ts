@@ -1,5 +1,5 @@
 // Compiles the runtime, and has it prove that it sees what the compiler's hooks should show it.
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { link, type Runtime } from "../compile/link.ts";
 import { firstError, type Tools } from "../compile/tools.ts";
@@ -8,15 +8,13 @@ import { Inconclusive } from "../result.ts";
 import { protocolHeader } from "./protocol.ts";
 import { Session } from "./session.ts";
 
-const KNOWN_RACE = "known-race.c";
+const KNOWN_RACE = "void race(int *counter) { ++*counter; }";
 
 export async function buildRuntime(tools: Tools): Promise<Runtime> {
   const folder = join(tools.scratch, "runtime");
   mkdirSync(folder);
   writeFileSync(join(folder, "protocol.h"), protocolHeader());
-  const files = readdirSync(import.meta.dir).filter(
-    (name) => /\.c$/.test(name) && name !== KNOWN_RACE,
-  );
+  const files = readdirSync(import.meta.dir).filter((name) => name.endsWith(".c"));
   const objects = await Promise.all(
     files.sort().map(async (name) => {
       const [source, object] = [join(import.meta.dir, name), join(folder, `${name}.o`)];
@@ -37,9 +35,8 @@ export async function buildRuntime(tools: Tools): Promise<Runtime> {
 
 /** Throws unless the compiler's hooks show `++*counter` as a read and then a write. */
 async function proveHooks(tools: Tools, runtime: Runtime, folder: string): Promise<void> {
-  const sources = new Map([[KNOWN_RACE, readFileSync(join(import.meta.dir, KNOWN_RACE), "utf8")]]);
-  const workshop = new Workshop(tools, sources, folder);
-  const unit = await workshop.compile(KNOWN_RACE, []);
+  const workshop = new Workshop(tools, new Map([["known-race.c", KNOWN_RACE]]), folder);
+  const unit = await workshop.compile("known-race.c", []);
   if (unit.error) {
     const message = `The compiler cannot add the hooks: ${unit.error}. Set CC to gcc or clang.`;
     throw new Inconclusive("toolchain", message);
