@@ -1,9 +1,9 @@
 // From a hand-in to programs that are ready to be explored and stressed.
 import { join } from "node:path";
 import { listed } from "../base/text.ts";
-import { build } from "./compile/build.ts";
+import { type Built, build } from "./compile/build.ts";
 import { takesStructByValue } from "./compile/by-value.ts";
-import { addProviders, type Choice, mainsFor } from "./compile/choose.ts";
+import { addProviders, mainsFor } from "./compile/choose.ts";
 import { type Constant, constantsOf, flagsWith, sourcesWith } from "./compile/constants.ts";
 import { link, type Runtime } from "./compile/link.ts";
 import { type CProgram, reach } from "./compile/program.ts";
@@ -11,17 +11,18 @@ import type { Tools } from "./compile/tools.ts";
 import { hasMain, type Unit, Workshop } from "./compile/units.ts";
 import type { Inconclusive } from "./result.ts";
 import { obstacleTo } from "./set-up/conventions.ts";
-import { type Main, planSetUp } from "./set-up/origins.ts";
-import { findMainRun } from "./set-up/run-main.ts";
+import { setUpOf } from "./set-up/origins.ts";
+import { findMain, type Main } from "./set-up/run-main.ts";
 import type { Ready } from "./set-up/set-up.ts";
 import { type Shrunk, shrink } from "./set-up/shrink.ts";
-import { capacityOf, measureRoom } from "./set-up/solo-runs.ts";
+import { capacityOf, processorLimits } from "./set-up/solo-runs.ts";
 import { ARCHIVE } from "./source/entries.ts";
 import type { HandIn, Sources } from "./source/hand-in.ts";
-import { LAYER_NAMES, type LayerName } from "./source/names.ts";
-import { distance, withoutSpares } from "./source/paths.ts";
+import type { LayerName } from "./source/names.ts";
+import { nearestFirst, withoutSpares } from "./source/paths.ts";
 
 const MAINS_TRIED = 4;
+const CANNOT_SHRINK = "the buffer cannot be shrunk safely, so only the acid test fills it";
 
 export interface Prepared {
   readonly full: Ready;
@@ -35,12 +36,8 @@ export interface Prepared {
   readonly assumed: readonly string[];
   /** Why its flags are only a guess. */
   readonly guesses: readonly string[];
-  readonly measured: Measurements;
-}
-
-export interface Measurements {
-  /** How many processors it has room for, and how many words. */
-  readonly room: number;
+  /** How many processors it has places for, and how many words. */
+  readonly serves: number;
   readonly capacity: number | undefined;
   /** A processor that has to wait does go to sleep in the end. */
   readonly sleeps: boolean;
@@ -54,14 +51,13 @@ export async function prepare(
   folder: string,
 ): Promise<Prepared> {
   const workshop = new Workshop(tools, handIn.sources, join(folder, "full"));
-  const { all, choice, assumed, guesses } = await build(workshop, handIn);
-  const linked = await linkWithMain(workshop, await runtime, choice, all, handIn);
+  const built = await build(workshop, handIn);
+  const { all, choice, assumed, guesses } = built;
+  const linked = await linkWithMain(workshop, await runtime, built, handIn);
   const { units, main } = linked;
-  const byValue = tools.isClang
-    ? []
-    : linked.program.facts.functions.filter(
-        (fn) => takesStructByValue(fn) && linked.program.working.has(fn.name),
-      );
+  const byValue = linked.program.facts.functions.filter(
+    (fn) => !tools.isClang && takesStructByValue(fn) && linked.program.working.has(fn.name),
+  );
 
   let copies = 0;
   async function rebuild(
@@ -77,29 +73,22 @@ export async function prepare(
   const program = (byValue.length > 0 && (await rebuild(handIn.sources))) || linked.program;
   const { layers, obstacles, notes } = checkableLayers(program);
   const constants = await constantsOf(workshop, choice.units);
-  const planned = planSetUp(program, main);
-  const { room, sleeps, ...limits } = measureRoom(
-    { program, setUp: planned },
-    layers,
-    (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value,
-  );
-  const full = { program, setUp: { ...planned, ...limits } };
+  const declared = (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value;
+  const setUp = setUpOf(program, main);
+  const { serves, sleeps, ...limits } = processorLimits({ program, setUp }, layers, declared);
+  const full = { program, setUp: { ...setUp, ...limits } };
 
-  const capacity = layers.includes("fifo") ? capacityOf(program, full.setUp) : undefined;
-
-  const small = !layers.includes("fifo")
-    ? undefined
-    : await shrink(full, capacity, constants, async (macro, value) => {
-        const copy = await rebuild(sourcesWith(handIn.sources, macro, value), ({ flags }) =>
-          flagsWith(flags, macro, value),
-        );
-        // Main may need the large buffer to get as far as its fork.
-        const isSetUp =
-          copy && (!main || !("run" in main) || "name" in findMainRun(copy, main.run.name));
-        return isSetUp
-          ? { program: copy, setUp: { ...planSetUp(copy, main), ...limits } }
-          : undefined;
-      });
+  async function withMacro(macro: string, value: number): Promise<Ready | undefined> {
+    const sources = sourcesWith(handIn.sources, macro, value);
+    const copy = await rebuild(sources, ({ flags }) => flagsWith(flags, macro, value));
+    // Main may need the large buffer to get as far as its fork.
+    const unitOfMain = !main?.obstacle && units.find(({ path }) => path === main?.path);
+    if (!copy || (unitOfMain && findMain(copy, unitOfMain).obstacle)) return;
+    return { program: copy, setUp: { ...setUpOf(copy, main), ...limits } };
+  }
+  const hasFifo = layers.includes("fifo");
+  const capacity = hasFifo ? capacityOf(full) : undefined;
+  const small = hasFifo ? await shrink(full, capacity, constants, withMacro) : undefined;
 
   const unopened = handIn.unread.filter(({ path }) => ARCHIVE.test(path)).map(({ path }) => path);
   const passedOver = [...choice.passedOver, ...unopened];
@@ -111,9 +100,12 @@ export async function prepare(
     guesses,
     uncovered: [
       ...uncoveredFunctions(all, program),
-      ...(planned.main || program.function("semlab_setup") ? [] : ["main"]),
+      ...(setUp.main || program.function("semlab_setup") ? [] : ["main"]),
     ],
-    measured: { room, capacity, sleeps, constants },
+    serves,
+    capacity,
+    sleeps,
+    constants,
     assumed: [
       ...assumed,
       ...guesses.map((why) => `the usual flags will do, since ${why}`),
@@ -121,12 +113,10 @@ export async function prepare(
         (name) => `${name} is an atomic test-and-set; its assembly is not run`,
       ),
       ...notes,
-      ...planned.assumed,
+      ...setUp.assumed,
       ...(passedOver.length > 0 ? [`${listed(passedOver, "and")} can be left out`] : []),
       ...(small ? [`for the models, ${small.macro} is ${small.value}`] : []),
-      ...(!small && layers.includes("fifo")
-        ? ["the buffer cannot be shrunk safely, so only the acid test fills it"]
-        : []),
+      ...(hasFifo && !small ? [CANNOT_SHRINK] : []),
     ],
   };
 }
@@ -135,28 +125,21 @@ export async function prepare(
 async function linkWithMain(
   workshop: Workshop,
   runtime: Runtime,
-  choice: Choice,
-  all: readonly Unit[],
+  { choice, all }: Built,
   handIn: HandIn,
 ): Promise<{ program: CProgram; units: readonly Unit[]; main: Main | undefined }> {
   const mains = mainsFor(choice, all).slice(0, MAINS_TRIED);
-  let likeliest: Awaited<ReturnType<typeof linkWithMain>> | undefined;
+  const compiled = all.filter(({ error }) => !error);
+  const tried = [];
   for (const unit of mains.length > 0 ? mains : [undefined]) {
     const units = [...new Set([...choice.units, ...(unit && !unit.error ? [unit] : [])])];
-    const away = ({ path }: Unit): number => distance(path, unit?.path ?? "");
-    addProviders(
-      units,
-      all.filter(({ error }) => !error),
-      (candidates) => candidates.toSorted((a, b) => away(a) - away(b))[0],
-    );
+    addProviders(units, compiled, (candidates) => nearestFirst(candidates, unit?.path ?? "")[0]);
     const program = await link(workshop, runtime, units, choice.layers, handIn.assembly);
-    if (!unit) return { program, units, main: undefined };
-    const { path } = unit;
-    const found = unit.error ? { why: unit.error } : findMainRun(program, unit.main);
-    if ("name" in found) return { program, units, main: { path, run: found } };
-    likeliest ??= { program, units, main: { path, ...found } };
+    const main = unit && findMain(program, unit);
+    if (!main?.obstacle) return { program, units, main };
+    tried.push({ program, units, main });
   }
-  return likeliest as NonNullable<typeof likeliest>;
+  return tried[0];
 }
 
 function uncoveredFunctions(all: readonly Unit[], program: CProgram): string[] {
@@ -178,7 +161,7 @@ function checkableLayers(program: CProgram): {
 } {
   const present = program.facts.layers;
   const [layers, obstacles, notes] = [[] as LayerName[], [] as Inconclusive[], [] as string[]];
-  for (const layer of LAYER_NAMES.filter((one) => present[one]).reverse()) {
+  for (const layer of program.layers.toReversed()) {
     const obstacle = obstacleTo(program, layer);
     // A lock of an unusual shape is still tested through whatever is built on it.
     const isCovered =

@@ -1,6 +1,5 @@
 // What `verify --json` prints for each folder.
-import type { MistakeKind } from "../explore/rules/mistakes.ts";
-import { MISTAKES } from "../explore/rules/mistakes.ts";
+import { MISTAKES, type MistakeKind } from "../explore/rules/mistakes.ts";
 import type { Check } from "../explore/rules/requirements.ts";
 import type { Site } from "../explore/sim/subject.ts";
 import type { Trace } from "../explore/trace/table.ts";
@@ -97,13 +96,16 @@ export class Inconclusive extends Error {
   }
 }
 
-/** What one model or one run has to say of the requirement that it checks. */
-export type Observation = { readonly requirement: Check["name"] } & (
+/** How one model or one run has ended. */
+export type Ending =
   | { readonly kind: "passed"; readonly evidence: Evidence }
-  | { readonly kind: "failed" | "departs" | "undecided"; readonly finding: Finding }
+  | { readonly kind: "failed"; readonly finding: Finding }
+  | { readonly kind: "departs" | "undecided"; readonly finding: Finding }
   | { readonly kind: "left out"; readonly why: string }
-  | { readonly kind: "skipped" } // since a fault that has been found would spoil it
-);
+  | { readonly kind: "skipped" }; // since a bug that has been found would spoil it
+
+/** An ending, and the requirement that the model or the run checks. */
+export type Observation = Ending & { readonly requirement: Check["name"] };
 
 export const ADAPTER = "semlab-adapter.c";
 export const TRY_ADAPTER = `An adapter file, ${ADAPTER}, can supply that; see docs/verify.md.`;

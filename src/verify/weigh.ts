@@ -14,7 +14,7 @@ import {
   type Solution,
   TRY_ADAPTER,
 } from "./result.ts";
-import { LAYER_NAMES, LAYERS, type LayerName } from "./source/names.ts";
+import { LAYERS, type LayerName } from "./source/names.ts";
 
 export interface Examination {
   readonly path: string;
@@ -29,27 +29,23 @@ export interface Examination {
 /** The assignment asks for these. */
 const PARTS: readonly LayerName[] = ["lock", "sem", "fifo"];
 const NEIGHBOURS = 3;
+const OWN_SET_UP = "The harness supplied a set-up of its own, since";
+const NOT_EXERCISED =
+  "No model fails when test-and-set is split in two, so the lock was not exercised and a pass would mean nothing. Build the lock on tas.";
 
-export function weigh(
-  { path, prepared, obstacles, control, ...seen }: Examination,
-  isStrict: boolean,
-): Solution {
+export function weigh(seen: Examination, isStrict: boolean): Solution {
+  const { path, prepared, obstacles, control } = seen;
   const program = prepared?.full.program;
-  const observations = prepared
-    ? [...joinHighNumbers(seen.observations), ...ofSizes(prepared)].map((one) =>
-        doubted(one, prepared),
-      )
-    : [];
+  const observed = prepared ? [...joinHighNumbers(seen.observations), ...ofSizes(prepared)] : [];
+  const observations = observed.map((one) => doubted(one, prepared as Prepared));
   const findingsOf = (kind: Observation["kind"]): Finding[] =>
     distinct(
       observations.flatMap((one) =>
         one.kind === kind && "finding" in one ? withExcerpt(one.finding, program) : [],
       ),
     );
-  const [failures, departures] = [
-    findingsOf("failed"),
-    findingsOf("departs").map((one) => unlessHeading(one, program)),
-  ];
+  const failures = findingsOf("failed");
+  const departures = findingsOf("departs").map((one) => unlessHeading(one, program));
   // Beside a bug whose cause is known, one whose cause is not is most likely the same.
   const explained = failures.filter(({ kind }) => kind !== "unknown");
   const { mistakes = [], suspected = [], unseen = [] } = prepared?.full.setUp ?? {};
@@ -61,51 +57,32 @@ export function weigh(
   const unsettled = distinct([
     ...obstacles.map(({ finding }) => finding),
     ...findingsOf("undecided"),
-    ...unseen.map((why) =>
-      findingAt(
-        undefined,
-        "set-up",
-        `The harness supplied a set-up of its own, since ${why}. ${TRY_ADAPTER}`,
-      ),
-    ),
+    ...unseen.map((why) => findingAt(undefined, "set-up", `${OWN_SET_UP} ${why}. ${TRY_ADAPTER}`)),
   ]);
-  if (control === null && bugs.length + unsettled.length === 0) {
-    const message =
-      "No model fails when test-and-set is split in two, so the lock was not exercised and a pass would mean nothing. Build the lock on tas.";
-    unsettled.push(findingAt(undefined, "not-exercised", message));
-  }
+  if (control === null && bugs.length + unsettled.length === 0)
+    unsettled.push(findingAt(undefined, "not-exercised", NOT_EXERCISED));
 
   // A part that could not be checked may well be there.
   const lacking =
     program && obstacles.length === 0 ? PARTS.filter((layer) => !program.facts.layers[layer]) : [];
-  const missing = lacking.map((layer) =>
-    findingAt(
-      undefined,
-      "missing-part",
-      `There is no ${LAYERS[layer].title}, which the assignment asks for.`,
-    ),
-  );
-  const faults = [...bugs, ...(isStrict ? [...departures, ...missing] : [])];
+  const shown = [...bugs, ...(isStrict ? departures : [])];
+  const faults = [...shown, ...(isStrict ? lacking.map(missingPart) : [])];
   // A bug that has been found stands, whatever else could not be checked; but not on flags that we guessed.
-  const [guess] =
-    faults.length > missing.length * Number(isStrict) ? (prepared?.guesses ?? []) : [];
+  const guess = shown.length > 0 && prepared?.guesses[0];
   if (guess) {
     const message = `${faults[0].message} But that may come of the wrong flags: ${guess}. Mend that, or set CFLAGS.`;
     unsettled.unshift({ ...faults[0], kind: "toolchain", rule: undefined, message });
   }
   const verdict =
     faults.length > 0 && !guess ? "fail" : unsettled.length > 0 ? "inconclusive" : "pass";
+  const trusted = observations.filter(({ kind }) => !guess || kind !== "failed");
 
   return {
     path,
     verdict,
     covers: prepared?.layers.map((layer) => LAYERS[layer].title) ?? [],
     uncovered: prepared?.uncovered ?? [],
-    checks: checksOf(
-      guess ? observations.filter(({ kind }) => kind !== "failed") : observations,
-      prepared,
-      lacking,
-    ),
+    checks: checksOf(trusted, prepared, lacking),
     findings: verdict === "fail" ? faults : unsettled,
     departures,
     found: program ? partsOf(program) : [],
@@ -121,25 +98,22 @@ export function weigh(
   };
 }
 
+function missingPart(layer: LayerName): Finding {
+  const message = `There is no ${LAYERS[layer].title}, which the assignment asks for.`;
+  return findingAt(undefined, "missing-part", message);
+}
+
 function partsOf(program: CProgram): string[] {
-  return LAYER_NAMES.filter((layer) => program.facts.layers[layer])
-    .reverse()
-    .map((layer) => {
-      const names = program.namesOf(layer);
-      return `${LAYERS[layer].title} in ${program.home(names[0])?.file}: ${names.join(", ")}`;
-    });
+  return program.layers.toReversed().map((layer) => {
+    const names = program.namesOf(layer);
+    return `${LAYERS[layer].title} in ${program.home(names[0])?.file}: ${names.join(", ")}`;
+  });
 }
 
 /** A model has the cause of a failure at high numbers, and the acid test has the numbers that suffer. */
 function joinHighNumbers(observations: readonly Observation[]): readonly Observation[] {
   const [model, run] = observations.filter((one) => one.kind === "failed");
-  if (
-    model?.requirement !== "64-processors" ||
-    !("finding" in model) ||
-    !run ||
-    !("finding" in run)
-  )
-    return observations;
+  if (model?.requirement !== "64-processors" || !run) return observations;
   const { message, details, shownBy } = run.finding;
   const finding = {
     ...model.finding,
@@ -151,27 +125,20 @@ function joinHighNumbers(observations: readonly Observation[]): readonly Observa
 }
 
 /** What the sizes that were measured say of the assignment's. */
-function ofSizes({
-  layers,
-  measured: { room, capacity, constants },
-  small,
-}: Prepared): Observation[] {
+function ofSizes({ layers, serves, capacity, constants, small }: Prepared): Observation[] {
   const observations: Observation[] = [];
-  const departs = (requirement: RequirementName, finding: Finding): number =>
-    observations.push({ kind: "departs", requirement, finding });
-  if (room < N_PROC && layers.some((layer) => layer !== "lock")) {
-    const macro = [constants.get("N_PROC"), ...constants.values()].find(
-      (one) => one?.value === room,
-    );
-    departs(
-      "64-processors",
-      findingAt(macro?.site, "few-processors", `It can serve ${room} processors, not ${N_PROC}.`),
-    );
+  if (serves < N_PROC && layers.some((layer) => layer !== "lock")) {
+    const macros = [constants.get("N_PROC"), ...constants.values()];
+    const site = macros.find((one) => one?.value === serves)?.site;
+    const message = `It can serve ${serves} processors, not ${N_PROC}.`;
+    const finding = findingAt(site, "few-processors", message);
+    observations.push({ kind: "departs", requirement: "64-processors", finding });
   }
   const size = constants.get("MYFIFO_BUFSIZ");
   if (capacity && size && !small && capacity !== size.value) {
     const message = `The FIFO holds ${figure(capacity)} words, and MYFIFO_BUFSIZ is ${figure(size.value)}.`;
-    departs("fifo-capacity", findingAt(size.site, "wrong-capacity", message));
+    const finding = findingAt(size.site, "wrong-capacity", message);
+    observations.push({ kind: "departs", requirement: "fifo-capacity", finding });
   }
   return observations;
 }
@@ -184,11 +151,8 @@ function doubted(observation: Observation, { full, small }: Prepared): Observati
   const doubt = doubts.find(({ kinds }) => !kinds || kinds.some((kind) => kind === finding.kind));
   if (!doubt) return observation;
   const message = `${finding.message} But that may come of set-up which could not be reproduced: ${doubt.text}. ${TRY_ADAPTER}`;
-  return {
-    ...observation,
-    kind: "undecided",
-    finding: { ...finding, kind: "set-up", rule: undefined, message },
-  };
+  const unsure: Finding = { ...finding, kind: "set-up", rule: undefined, message };
+  return { ...observation, kind: "undecided", finding: unsure };
 }
 
 function checksOf(
@@ -200,41 +164,31 @@ function checksOf(
   return namesIn(REQUIREMENTS)
     .filter((name) => name !== "cv-wakes" || hasCv)
     .map((name) => {
-      const relevant = observations.filter(
-        ({ requirement }) => requirement === name || ALSO_SHOWN_BY[name]?.(requirement, prepared),
+      const kinds = observations.flatMap((one) => (one.requirement === name ? one.kind : []));
+      const others = observations.filter(
+        (one) => prepared && bearsOut(one.requirement, name, prepared),
       );
-      const has = (...kinds: Observation["kind"][]): boolean =>
-        relevant.some(({ kind }) => kinds.includes(kind));
-      const isOwn = (kind: Observation["kind"]): boolean =>
-        relevant.some((one) => one.kind === kind && one.requirement === name);
-      if (isOwn("failed")) return { name, result: "fail" };
-      if (isOwn("departs")) return { name, result: "departs" };
-      const isOpen = isOwn("skipped") || isOwn("undecided");
-      if (has("passed") && !isOpen) return { name, result: "pass" };
+      if (kinds.includes("failed")) return { name, result: "fail" };
+      if (kinds.includes("departs")) return { name, result: "departs" };
+      const hasPassed = kinds.includes("passed") || others.some(({ kind }) => kind === "passed");
+      const isOpen = kinds.includes("skipped") || kinds.includes("undecided");
+      if (hasPassed && !isOpen) return { name, result: "pass" };
       const isAbsent =
-        relevant.length === 0 &&
+        kinds.length + others.length === 0 &&
         lacking.includes(PARTS[Math.min(REQUIREMENTS[name].problem, 3) - 1]);
       return { name, result: isAbsent ? "absent" : "unchecked" };
     });
 }
 
-/** Requirements that the runs for others bear out too. */
-const ALSO_SHOWN_BY: Partial<
-  Record<RequirementName, (other: RequirementName, prepared?: Prepared) => boolean>
-> = {
-  "fifo-blocks": (other, prepared) =>
-    other === "acid-one-writer" && Boolean(prepared?.measured.capacity),
-  "fifo-capacity": (other, prepared) => {
-    const { capacity, constants } = prepared?.measured ?? {};
-    return (
-      other === "acid-one-writer" &&
-      Boolean(capacity) &&
-      capacity === constants?.get("MYFIFO_BUFSIZ")?.value
-    );
-  },
-  "64-processors": (other, prepared) =>
-    other === "acid-many-writers" && (prepared?.full.setUp.processors ?? 0) >= N_PROC - 1,
-};
+/** Whether the run for one requirement bears out another too. */
+function bearsOut(one: RequirementName, other: RequirementName, prepared: Prepared): boolean {
+  const { full, capacity, constants } = prepared;
+  if (one === "acid-many-writers")
+    return other === "64-processors" && full.setUp.processors >= N_PROC - 1;
+  if (one !== "acid-one-writer" || !capacity) return false;
+  if (other === "fifo-capacity") return capacity === constants.get("MYFIFO_BUFSIZ")?.value;
+  return other === "fifo-blocks";
+}
 
 /** A function's first line only says which function it is, and is no line to change. */
 function unlessHeading(finding: Finding, program: CProgram | undefined): Finding {
@@ -262,7 +216,5 @@ function withExcerpt(finding: Finding, program: CProgram | undefined): Finding {
 function distinct(findings: readonly Finding[]): Finding[] {
   const keyOf = ({ file, line, kind, message }: Finding): string =>
     file ? `${file}:${line} ${kind}` : message;
-  return findings.filter(
-    (one, n) => findings.findIndex((other) => keyOf(other) === keyOf(one)) === n,
-  );
+  return [...Map.groupBy(findings, keyOf).values()].map(([first]) => first);
 }

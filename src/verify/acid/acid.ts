@@ -4,8 +4,7 @@ import { plural } from "../../base/text.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
 import { RETURNED, type Stall, TICK_MS, Watchdog } from "../../scenarios/watchdog.ts";
 import { makeWord } from "../../scenarios/word.ts";
-import type { CFunction } from "../compile/debug-info.ts";
-import { findingAt, type Observation } from "../result.ts";
+import { type Ending, findingAt, type Observation } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
 import { ACID_JOBS, CELLS, FAILURE, HOLDS } from "../runtime/protocol.ts";
 import { Instance } from "../set-up/instance.ts";
@@ -16,13 +15,11 @@ import {
   type AcidRun,
   CALLS,
   doneBy,
-  itemsOf,
   leastWork,
-  permitsOf,
   progressOf,
+  type ScaledRun,
   scaledTo,
   workDone,
-  writersOf,
 } from "./runs.ts";
 
 const [HANG_SECONDS, LONGEST_SECONDS] = [2, 60];
@@ -44,93 +41,61 @@ export interface Trial extends Ready {
 
 /** The runs go side by side. Each lasts until it has done its part, however little of the machine it gets. */
 export async function acidTests(runs: readonly AcidRun[], trial: Trial): Promise<Observation[]> {
-  const settled = await Promise.allSettled(runs.map((run) => acidTest(run, trial)));
-  const observations = settled.map((one) => {
+  const scaled = runs.map((run) => scaledTo(run, trial.setUp.processors));
+  const settled = await Promise.allSettled(scaled.map((run) => acidTest(run, trial)));
+  const observations = settled.map((one, n) => {
     if (one.status === "rejected") throw one.reason;
-    return one.value;
+    return { ...one.value, requirement: runs[n].checks };
   });
   // One bug spoils several runs, and the first has the fewest processes.
   const first = observations.find(({ kind }) => kind === "failed");
   return observations.filter((one) => one.kind !== "failed" || one === first);
 }
 
-async function acidTest(given: AcidRun, trial: Trial): Promise<Observation> {
-  const run = scaledTo(given, trial.setUp.processors);
-  const [requirement, shownBy] = [run.checks, `the acid test: ${run.name}`];
-  if (run.procs < 2)
-    return { kind: "left out", requirement, why: `${shownBy}, which needs 2 processors` };
+async function acidTest(run: ScaledRun, trial: Trial): Promise<Ending> {
+  const shownBy = `the acid test: ${run.name}`;
+  if (run.procs < 2) return { kind: "left out", why: `${shownBy}, which needs 2 processors` };
   try {
-    using memory = new AcidMemory(run.procs, writersOf(run) * itemsOf(run));
-    using instance = new Instance(trial.program, trial.setUp, memory.fd);
+    using memory = new AcidMemory(run.procs, run.writers * run.items);
+    using instance = new Instance(trial, memory.fd);
     launch(run, memory, instance);
     const { stall, swings } = await supervise(run, trial, memory, instance).finally(() =>
       instance.session.ask("end_processes"),
     );
     const finding = judge(run, stall, memory, trial.program);
-    if (finding) return { kind: "failed", requirement, finding: { ...finding, shownBy } };
-    const fullAndEmpty =
-      swings > 0
-        ? `full and then empty ${swings === 1 ? "once" : `${swings} times`}`
-        : "never seen full and then empty";
-    const summary = [
-      plural(run.procs, "process", "processes"),
-      workDone(run, memory.status),
-      ...(run.layer === "fifo" ? [fullAndEmpty] : []),
-    ];
-    return {
-      kind: "passed",
-      requirement,
-      evidence: { kind: "run", name: run.name, summary: summary.join(", ") },
-    };
+    if (finding) return { kind: "failed", finding: { ...finding, shownBy } };
+    const facts = [plural(run.procs, "process", "processes"), workDone(run, memory.status)];
+    if (run.layer === "fifo") facts.push(fullAndEmpty(swings));
+    return { kind: "passed", evidence: { kind: "run", name: run.name, summary: facts.join(", ") } };
   } catch (error) {
-    if (error instanceof Mishap)
-      return {
-        kind: "failed",
-        requirement,
-        finding: { ...findingAt(error.site, error.mistake, error.message), shownBy },
-      };
+    if (error instanceof Mishap) return { kind: "failed", finding: { ...error.finding, shownBy } };
     if (!(error instanceof Undecided)) throw error;
     const message = `The acid test (${run.name}) has no verdict: ${error.message}.`;
-    return {
-      kind: "undecided",
-      requirement,
-      finding: findingAt(error.site, error.site ? "not-simulated" : "limit", message),
-    };
+    const why = error.site ? "not-simulated" : "limit";
+    return { kind: "undecided", finding: findingAt(error.site, why, message) };
   }
 }
 
-function launch(run: AcidRun, memory: AcidMemory, instance: Instance): void {
-  const { layer, procs, readers } = run;
-  const { program, session } = instance;
-  const items = itemsOf(run);
-  const hold = layer === "fifo" ? READERS : WRITERS;
-  const settings = {
-    job: ACID_JOBS.indexOf(layer),
-    procs,
-    readers,
-    items,
-    permits: permitsOf(run),
-    hold,
-  };
-  for (const [name, value] of Object.entries(settings))
-    memory.cells[CELLS[name as keyof typeof CELLS]] = value;
-  for (let n = 0; n < memory.words.length; n++)
-    memory.words[n] = makeWord(1 + Math.floor(n / items), n % items);
+function fullAndEmpty(times: number): string {
+  if (times === 0) return "never seen full and then empty";
+  return `full and then empty ${times === 1 ? "once" : `${times} times`}`;
+}
 
-  const mutex = layer === "cv" ? [instance.make("lock", "mutex")] : [];
-  const struct = instance.make(layer, layer, layer === "sem" ? 0 : undefined);
-  for (const [procnum, start] of memory.board.map((_, n) => instance.memoryOf(n)).entries()) {
-    const calls = CALLS[layer].map((operation) => {
-      const fn = program.operation(layer, operation);
-      if (fn) return instance.callOf(fn, [struct, ...mutex], procnum);
-      return instance.callOf(program.operation("lock", operation) as CFunction, mutex, procnum);
-    });
+function launch(run: ScaledRun, memory: AcidMemory, instance: Instance): void {
+  const { cells, words } = memory;
+  const { layer, procs, items } = run;
+  for (const name of ["procs", "readers", "items", "permits"] as const)
+    cells[CELLS[name]] = run[name];
+  cells[CELLS.job] = ACID_JOBS.indexOf(layer);
+  cells[CELLS.hold] = layer === "fifo" ? READERS : WRITERS;
+  for (let n = 0; n < words.length; n++) words[n] = makeWord(1 + Math.floor(n / items), n % items);
+
+  const callOf = instance.callsOn(layer);
+  const starts = Array.from({ length: procs }, (_, procnum) => instance.memoryOf(procnum));
+  for (const [procnum, start] of starts.entries()) {
+    const calls = CALLS[layer].map((operation) => callOf(operation, procnum));
     memory.setCalls(procnum, calls);
-    const [pid] = session.runHelper("start_acid", [memory.bytes], {
-      mode: "private",
-      procnum,
-      memory: start,
-    }).details;
+    const [pid] = instance.forkAs(procnum, "start_acid", [memory.bytes], start).details;
     if (BigInt.asIntN(32, pid) <= 0n)
       throw new Undecided("fork failed. Close some programs, and try again");
   }
@@ -138,7 +103,7 @@ function launch(run: AcidRun, memory: AcidMemory, instance: Instance): void {
 
 /** Returns when all have finished, one has died, or nobody moves. */
 async function supervise(
-  run: AcidRun,
+  run: ScaledRun,
   { isQuick, capacity, signal }: Trial,
   { board, status, cells }: AcidMemory,
   { session }: Instance,

@@ -1,5 +1,4 @@
 // What has gone wrong in a run of the acid test, if anything.
-
 import { figure, listed, plural } from "../../base/text.ts";
 import { CAUSE_NOT_KNOWN } from "../../explore/trace/diagnosis.ts";
 import {
@@ -18,13 +17,13 @@ import { type Finding, findingAt } from "../result.ts";
 import { Mishap, mishapOf } from "../runtime/mishaps.ts";
 import { CELLS, FAILURE, OUTCOMES } from "../runtime/protocol.ts";
 import type { AcidMemory } from "./memory.ts";
-import { type AcidRun, itemsOf, permitsOf, progressOf, workDone, writersOf } from "./runs.ts";
+import { progressOf, type ScaledRun, workDone } from "./runs.ts";
 
 const MOST_BAD_WORDS = 100;
 
 /** Bad data explains a crash or a hang better than the reverse. Throws if a process has died. */
 export function judge(
-  run: AcidRun,
+  run: ScaledRun,
   stall: Stall | null,
   memory: AcidMemory,
   program: CProgram,
@@ -55,28 +54,22 @@ export function judge(
   const stuck = [...activities.keys()].filter((n) => activities[n].state === state);
   if (stuck.length === 0) return unexplained(`${during} there is ${headline}.`, details);
   const verb = (state === "asleep" ? "sleep" : "spin") + (stuck.length === 1 ? "s" : "");
-  return unexplained(
-    `${during}, ${inWords(run, stuck)} ${verb} for ever. There is ${headline}.`,
-    details,
-  );
+  const symptom = `${during}, ${inWords(run, stuck)} ${verb} for ever. There is ${headline}.`;
+  return unexplained(symptom, details);
 }
 
 function deathOf(
-  run: AcidRun,
+  run: ScaledRun,
   procnum: number,
   row: Int32Array,
   program: CProgram,
   during: string,
 ): Error {
   const [outcome, pc] = [OUTCOMES[row[FAILURE.outcome]], row[FAILURE.pc]];
-  const [first, second] = [row[FAILURE.detail], row[FAILURE.detail + 1]];
+  const [first, second] = row.subarray(FAILURE.detail);
   const name = program.functionAt(pc)?.name ?? "an operation";
-  const death = mishapOf(
-    program,
-    { outcome, details: [BigInt(first), BigInt(second)], pcs: [pc] },
-    `${during}, P${procnum}`,
-    name,
-  );
+  const stop = { outcome, details: [first, second].map(BigInt), pcs: [pc] };
+  const death = mishapOf(program, stop, `${during}, P${procnum}`, name);
   // A list that grows by one at each sleep has reached its end, though there are not that many sleepers.
   const joins = program.facts.uses.get(name)?.includes("sigsuspend");
   if (outcome !== "out-of-bounds" || first !== second || first < run.procs || !joins) return death;
@@ -84,13 +77,13 @@ function deathOf(
   return new Mishap(outcome, `${cause} ${death.message}`, "list-not-emptied", death.site);
 }
 
-function roleOf({ layer, readers }: AcidRun, procnum: number): string {
+function roleOf({ layer, readers }: ScaledRun, procnum: number): string {
   if (layer !== "fifo") return "worker";
   return procnum < readers ? "reader" : `writer ${procnum - readers + 1}`;
 }
 
 /** Like "P0 and the processors numbered 8 and up". */
-function inWords({ procs }: AcidRun, procnums: readonly number[]): string {
+function inWords({ procs }: ScaledRun, procnums: readonly number[]): string {
   if (procnums.length === procs) return "all processors";
   const firsts = procnums.filter((n) => !procnums.includes(n - 1));
   const lasts = procnums.filter((n) => !procnums.includes(n + 1));
@@ -105,11 +98,11 @@ function inWords({ procs }: AcidRun, procnums: readonly number[]): string {
 }
 
 function badWords(
-  run: AcidRun,
+  run: ScaledRun,
   { cells, log, status }: AcidMemory,
   isFinished: boolean,
 ): Failure | null {
-  const [writers, items] = [writersOf(run), itemsOf(run)];
+  const { writers, items } = run;
   const seen = new Int32Array(Math.ceil((writers * items) / 32));
   const stream = { writers, items, seen };
   const found: BadWord[] = [];
@@ -129,12 +122,12 @@ function badWords(
 }
 
 function badCounts(
-  run: AcidRun,
+  { layer, permits }: ScaledRun,
   { cells, status }: AcidMemory,
   isFinished: boolean,
 ): Failure | null {
   const [counter, holders] = [cells[CELLS.counter], cells[CELLS.most_holders]];
-  const [{ layer }, total, permits] = [run, progressOf(status), permitsOf(run)];
+  const total = progressOf(status);
   const found = holders > 0 ? [`${holders} held ${plural(permits, "permit")} at once`] : [];
   if (isFinished && layer === "sem" && counter !== permits)
     found.push(`the count of ${permits} ended at ${counter}${counter > permits ? " or more" : ""}`);

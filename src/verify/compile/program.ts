@@ -2,7 +2,13 @@
 import { codeOf, loopAround } from "../../base/code.ts";
 import type { Site } from "../../explore/sim/subject.ts";
 import type { Sources } from "../source/hand-in.ts";
-import { type LayerName, type Layers, type OperationName, operationsOf } from "../source/names.ts";
+import {
+  LAYER_NAMES,
+  type LayerName,
+  type Layers,
+  type OperationName,
+  operationsOf,
+} from "../source/names.ts";
 import { type CFunction, type DebugInfo, OWN_PREFIX } from "./debug-info.ts";
 
 /** Plain data, so that it can be sent to a Worker. */
@@ -31,17 +37,25 @@ export function reach(uses: Facts["uses"], roots: readonly (string | undefined)[
 }
 
 export class CProgram {
+  /** The layers that it has, highest first, and its function for each of their operations. */
+  readonly layers: readonly LayerName[];
+  readonly operations: readonly { layer: LayerName; operation: OperationName; name: string }[];
   /** The functions and variables that the operations reach; and those that they or the inits do. */
   readonly working: ReadonlySet<string>;
   readonly library: ReadonlySet<string>;
   private readonly sites = new Map<number, Site | undefined>();
 
   constructor(readonly facts: Facts) {
-    const names = Object.values(facts.layers).flatMap((layer) => Object.entries(layer));
-    this.working = this.reach(
-      names.flatMap(([operation, name]) => (operation === "init" ? [] : name)),
+    this.layers = LAYER_NAMES.filter((layer) => facts.layers[layer]);
+    this.operations = this.layers.flatMap((layer) =>
+      operationsOf(layer).flatMap((operation) => {
+        const name = facts.layers[layer]?.[operation];
+        return name ? { layer, operation, name } : [];
+      }),
     );
-    this.library = this.reach(names.map(([, name]) => name));
+    const working = this.operations.filter(({ operation }) => operation !== "init");
+    this.working = this.reach(working.map(({ name }) => name));
+    this.library = this.reach(this.operations.map(({ name }) => name));
   }
 
   reach(roots: readonly (string | undefined)[]): Set<string> {

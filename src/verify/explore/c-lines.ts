@@ -2,7 +2,6 @@
 import { type Operation, type Site, Violation } from "../../explore/sim/subject.ts";
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
-import { LAYER_NAMES } from "../source/names.ts";
 import type { CallNode } from "./call-graphs.ts";
 
 /** What the C code is doing, when the explorer asks: beginning a call, or stopped at a node. */
@@ -20,12 +19,10 @@ export class CLines {
   constructor(protected readonly program: CProgram) {}
 
   operationOf(name: string): Operation | undefined {
-    const operations = LAYER_NAMES.flatMap((layer) =>
-      Object.entries(this.program.facts.layers[layer] ?? {}),
+    const found = this.program.operations.find(
+      (one) => one.name === name && one.operation !== "init",
     );
-    return operations.find(
-      ([operation, one]) => one === name && operation !== "init",
-    )?.[0] as Operation;
+    return found?.operation as Operation;
   }
 
   home(name: string): Site | undefined {
@@ -53,10 +50,8 @@ export class CLines {
   }
 
   frames(): Site[] {
-    const pcs =
-      this.position?.node?.reply.outcome === "returned"
-        ? []
-        : (this.position?.node?.reply.pcs ?? []);
+    const reply = this.position?.node?.reply;
+    const pcs = !reply || reply.outcome === "returned" ? [] : reply.pcs;
     return pcs.flatMap((pc) => this.program.siteAt(pc) ?? []).reverse();
   }
 

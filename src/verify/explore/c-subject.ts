@@ -1,6 +1,7 @@
 // A C solution as the explorer's subject.
 import { constants } from "node:os";
 import { listed } from "../../base/text.ts";
+import { namesIn } from "../../base/usage-error.ts";
 import { showValue } from "../../explore/sim/model.ts";
 import type { SimMachine } from "../../explore/sim/sim-machine.ts";
 import { PENDING, type Value } from "../../explore/sim/step.ts";
@@ -20,7 +21,7 @@ import type { CProgram } from "../compile/program.ts";
 import { Mishap, mishapOf } from "../runtime/mishaps.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
 import { changesIn } from "../runtime/session.ts";
-import { blockAround } from "../set-up/main-mistakes.ts";
+import { hasResult } from "../set-up/conventions.ts";
 import type { Leaf } from "../set-up/memory-map.ts";
 import { type LayerName, type OperationName, operationsOf } from "../source/names.ts";
 import { CLines, type Position } from "./c-lines.ts";
@@ -40,28 +41,23 @@ export interface StructOrder {
   readonly count?: number;
 }
 
-/** The graphs of an instance that has made these structs, and where it has put each. */
-export type GraphSource = (orders: readonly StructOrder[]) => {
-  graphs: CallGraphs;
-  addresses: readonly number[];
-};
-
 export interface Variant {
   /** How many words the FIFO holds. */
   readonly holds: number;
-  /** Test-and-set is a read and then a write, as a control. */
+  /** Test-and-set is a read and then a write, for the cross-check. */
   readonly isTasSplit: boolean;
+  /** The graphs of an instance that has made these structs. */
+  graphsFor(orders: readonly StructOrder[]): CallGraphs;
 }
 
 export class CStructs extends CLines implements Structs {
   private readonly orders: StructOrder[] = [];
   private readonly mutexes = new Map<object, number>();
-  private made: ReturnType<GraphSource> | undefined;
+  private made: CallGraphs | undefined;
 
   constructor(
     private readonly machine: SimMachine,
     program: CProgram,
-    private readonly source: GraphSource,
     private readonly variant: Variant,
   ) {
     super(program);
@@ -69,8 +65,8 @@ export class CStructs extends CLines implements Structs {
 
   /** The structs are made together, once the model has said which it wants. */
   get graphs(): CallGraphs {
-    this.made ??= this.source(this.orders);
-    return this.made.graphs;
+    this.made ??= this.variant.graphsFor(this.orders);
+    return this.made;
   }
 
   lock(name: string): LockOperations {
@@ -85,10 +81,8 @@ export class CStructs extends CLines implements Structs {
   }
 
   cv(name: string, mutex: object): CvOperations {
-    return this.operations("cv", [
-      this.orders.push({ layer: "cv", name }) - 1,
-      this.mutexes.get(mutex) ?? 0,
-    ]);
+    const order = this.orders.push({ layer: "cv", name }) - 1;
+    return this.operations("cv", [order, this.mutexes.get(mutex) ?? 0]);
   }
 
   /** Its size was fixed when it was built. */
@@ -138,19 +132,13 @@ export class CStructs extends CLines implements Structs {
     const pointer = map.unshared.find(({ address, size }) =>
       changed.some((at) => at + 8 > address && at < address + size),
     );
-    return (
-      pointer && {
-        name: pointer.name,
-        site: blockAround(this.program, session, pointer.address)?.site,
-      }
-    );
+    const block = pointer && session.blockAround(pointer.address);
+    return pointer && { name: pointer.name, site: this.program.siteAt(block?.pc ?? 0) };
   }
 
   signalState(): string {
-    const { graphs, machine } = this;
-    const memory = graphs.memoryNumbered(
-      machine.step("load", PRIVATE_MEMORY + machine.procnum) as number,
-    );
+    const { graphs } = this;
+    const memory = graphs.memories[this.loadMemoryNumber()];
     const [blocked, handled] = (["mask", "other_handlers"] as const).map((field) =>
       signalsIn(graphs.processWord(memory, field)),
     );
@@ -162,6 +150,10 @@ export class CStructs extends CLines implements Structs {
     const { processors, firstNumber } = this.graphs.instance.setUp;
     const number = this.machine.numbers[processor];
     return number === undefined ? processor % processors : number - firstNumber;
+  }
+
+  private loadMemoryNumber(): number {
+    return this.machine.step("load", PRIVATE_MEMORY + this.machine.procnum) as number;
   }
 
   private processorWith(procnum: number): number | undefined {
@@ -188,19 +180,13 @@ export class CStructs extends CLines implements Structs {
   ): Value | undefined {
     const { machine, graphs } = this;
     const procnum = this.procnumOf(machine.procnum);
-    const structs = orders.map((order) => this.made?.addresses[order] as number);
+    const structs = orders.map((order) => graphs.structs[order]);
     return this.runFrom({ procnum, fn, structs, word }, operation, () => {
-      const memory = machine.step("load", PRIVATE_MEMORY + machine.procnum) as number;
-      return graphs.first(`${fn.start} ${structs} ${word} ${procnum} ${memory}`, () => {
+      const number = this.loadMemoryNumber();
+      return graphs.first(`${fn.start} ${structs} ${word} ${procnum} ${number}`, () => {
         const call = graphs.instance.callOf(fn, structs, procnum, word);
-        const resultBytes = operation === "read" || operation === "try" ? call.resultBytes : 0;
-        return {
-          ...call,
-          resultBytes,
-          mode: "steps",
-          procnum,
-          memory: graphs.memoryNumbered(memory),
-        };
+        const resultBytes = hasResult(operation) ? call.resultBytes : 0;
+        return { ...call, resultBytes, mode: "steps", procnum, memory: graphs.memories[number] };
       });
     });
   }
@@ -224,7 +210,8 @@ export class CStructs extends CLines implements Structs {
         if (node.reply.outcome === "returned") break;
         node = graphs.after(node, this.take(node, position.fn));
       }
-      const result = resultOf(operation, position.fn, node.reply.details[0]);
+      const [register] = node.reply.details;
+      const result = hasResult(operation) ? resultOf(operation, position.fn, register) : undefined;
       machine.step("store", PRIVATE_MEMORY + machine.procnum, graphs.numberOf(node.reply.memory));
       sumUp(`=${result}`);
       return result;
@@ -238,13 +225,10 @@ export class CStructs extends CLines implements Structs {
     const { machine } = this;
     const { outcome, details } = reply;
     const [me, who] = [-1 - machine.procnum, `P${machine.procnum}`];
-    if (outcome !== "load" && parts.some(({ leaf }) => leaf.isBeyond))
-      throw new Mishap(
-        "store",
-        `${who} writes past the end of its struct in ${fn.name}.`,
-        "out-of-bounds",
-        this.site(),
-      );
+    if (outcome !== "load" && parts.some(({ leaf }) => leaf.isBeyond)) {
+      const message = `${who} writes past the end of its struct in ${fn.name}.`;
+      throw new Mishap("store", message, "out-of-bounds", this.site());
+    }
     switch (outcome) {
       case "load":
       case "store":
@@ -262,12 +246,8 @@ export class CStructs extends CLines implements Structs {
       }
       case "signal": {
         const target = this.processorWith(Number(details[0]));
-        if (target === undefined) return 0;
-        return machine.step(
-          details[2] ? "signedSignal" : "signal",
-          -1 - target,
-          Number(details[2]),
-        );
+        const kind = details[2] ? "signedSignal" : "signal";
+        return target === undefined ? 0 : machine.step(kind, -1 - target, Number(details[2]));
       }
       case "poll":
         return machine.step("poll", me);
@@ -281,23 +261,16 @@ export class CStructs extends CLines implements Structs {
 }
 
 /** Only as much of the register counts as the function's type says. */
-function resultOf(
-  operation: OperationName,
-  { returns }: CFunction,
-  register: bigint,
-): Value | undefined {
-  if (operation !== "read" && operation !== "try") return undefined;
+function resultOf(operation: OperationName, { returns }: CFunction, register: bigint): Value {
   const value = (returns.isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * returns.size, register);
   return operation === "read" ? BigInt.asUintN(64, value) : Number(value);
 }
 
 /** The signals of a set, other than SIGUSR1, in a few words. */
 function signalsIn(set: bigint): string {
-  const others = Object.entries(constants.signals).filter(
-    ([name, number]) => name !== "SIGUSR1" && (set >> BigInt(number - 1)) & 1n,
+  const names = namesIn(constants.signals).filter(
+    (name) => name !== "SIGUSR1" && (set >> BigInt(constants.signals[name] - 1)) & 1n,
   );
-  const names = others.map(([name]) => name);
-  return names.length > 3
-    ? `${names.length} other signals`
-    : listed(names, "and") || "no other signal";
+  if (names.length > 3) return `${names.length} other signals`;
+  return listed(names, "and") || "no other signal";
 }

@@ -3,7 +3,7 @@
 import { constants } from "node:os";
 import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
-import { offsetsOf, ROLES } from "../runtime/protocol.ts";
+import { type ProcessField, ROLES } from "../runtime/protocol.ts";
 import {
   type CallRequest,
   changesIn,
@@ -16,7 +16,6 @@ import type { Instance } from "../set-up/instance.ts";
 import type { Leaf, Member } from "../set-up/memory-map.ts";
 import { type CellPart, partsOf } from "./cells.ts";
 
-const PROCESS = offsetsOf("process");
 /** Blocked in each processor from the start, so that an operation which unblocks it can be seen to. */
 const BYSTANDER = 1n << BigInt(constants.signals.SIGURG - 1);
 
@@ -46,13 +45,14 @@ export class CallGraphs {
   private readonly starts = new Map<number, string>();
   private count = 0;
   /** Each content of private memory that has been met, so that the explorer can have it as a number. */
-  private readonly memories: string[] = [];
+  readonly memories: string[] = [];
   private readonly memoryNumbers = new Map<string, number>();
   private marked = "";
 
-  /** `instance` has made all its structs. */
+  /** `instance` has made all its structs, at the addresses in `structs`. */
   constructor(
     readonly instance: Instance,
+    readonly structs: readonly number[],
     private readonly tallies: Tallies,
   ) {
     instance.memoryOf(0);
@@ -86,31 +86,23 @@ export class CallGraphs {
   }
 
   /** A word of the runtime's record of a process that has this private memory. */
-  processWord(memory: string, field: keyof typeof PROCESS): bigint {
-    const address = this.instance.session.addressOf("me") + 8 * PROCESS[field];
+  processWord(memory: string, field: ProcessField): bigint {
+    const address = this.instance.session.processField(field);
     return changesIn(memory).get(address) ?? this.peek(address, 8);
   }
 
   /** A processor's private memory before its first call. */
   memoryAtStart(procnum: number): string {
-    const { session } = this.instance;
     return this.starts.getOrInsertComputed(procnum, () => {
+      const { session } = this.instance;
       const memory = this.instance.memoryOf(procnum);
-      const args = [
-        session.addressOf("me") + 8 * PROCESS.mask,
-        8,
-        this.processWord(memory, "mask") | BYSTANDER,
-      ];
+      const args = [session.processField("mask"), 8, this.processWord(memory, "mask") | BYSTANDER];
       return session.runHelper("poke", args, { mode: "private", memory }).memory;
     });
   }
 
   numberOf(memory: string): number {
     return this.memoryNumbers.getOrInsertComputed(memory, () => this.memories.push(memory) - 1);
-  }
-
-  memoryNumbered(number: number): string {
-    return this.memories[number];
   }
 
   /** `key` names the call, and the private memory that it starts with. */
@@ -173,14 +165,12 @@ export class CallGraphs {
   private learnFrom({ outcome, details }: Reply, counted: number): void {
     if (!counted && outcome !== "learnt" && outcome !== "not-a-tally") return;
     const { tallies } = this;
-    const memberAt = (at: number): Member | undefined =>
-      this.instance.map.members.findLast(
-        ({ address, size }) => at >= address && at < address + size,
-      );
+    const { members } = this.instance.map;
     const refuted =
-      outcome === "not-a-tally" &&
-      this.instance.map.members.filter(({ address }) => address === Number(details[0]));
-    const guessed = counted ? memberAt(counted) : undefined;
+      outcome === "not-a-tally" && members.filter(({ address }) => address === Number(details[0]));
+    const guessed = members.findLast(
+      ({ address, size }) => counted >= address && counted < address + size,
+    );
     if (refuted) for (const { key } of refuted) tallies.set(key, false);
     else if (guessed && !tallies.has(guessed.key)) tallies.set(guessed.key, true);
     else if (outcome !== "learnt") return;

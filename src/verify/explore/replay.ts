@@ -34,8 +34,7 @@ export function replay(world: World, played: Played): string | null {
     const players = new Map(
       procnums.map((n) => [n, new Player(instance, n, structs.graphs.memoryAtStart(n))]),
     );
-    for (const { position, ...step } of script)
-      players.get(position.procnum)?.follow(position, step);
+    for (const step of script) players.get(step.position.procnum)?.follow(step);
     for (const procnum of endless) players.get(procnum)?.neverEnds();
     if (mishap) players.get(structs.procnumOf(failed.procnum))?.endsIn(mishap);
     return null;
@@ -105,17 +104,10 @@ class Player {
     private readonly procnum: number,
     memory: string,
   ) {
-    this.next = instance.session.runHelper("start_player", [], {
-      mode: "private",
-      procnum,
-      memory,
-    });
+    this.next = instance.forkAs(procnum, "start_player", [], memory);
   }
 
-  follow(
-    { fn, structs, word, node }: Position,
-    { old, isBlocked }: Omit<ScriptStep, "position">,
-  ): void {
+  follow({ position: { fn, structs, word, node }, old, isBlocked }: ScriptStep): void {
     if (!node) {
       this.expect("returned");
       this.turn("call", wordsOf(this.instance.callOf(fn, structs, this.procnum, word)));
@@ -133,7 +125,7 @@ class Player {
   }
 
   endsIn(mishap: Outcome): void {
-    this.passPolls(() => false);
+    this.passPolls();
     // The simulation hears of a write only at the next hook, and a crash or a loop may come first.
     if (this.next.outcome === "store" && mishap !== "store") this.turn("go");
     this.expect(mishap);
@@ -141,7 +133,7 @@ class Player {
 
   /** Passes the points at which the simulation saw no need to look for a signal. */
   private expect(outcome: Outcome): void {
-    this.passPolls(() => false);
+    this.passPolls();
     if (this.next.outcome !== outcome)
       this.mismatch(`comes to "${this.next.outcome}", not to "${outcome}"`);
   }
@@ -156,7 +148,7 @@ class Player {
       ahead[copied] -= size;
       return;
     }
-    this.passPolls(() => false);
+    this.passPolls();
     // For a struct copy, gcc announces the write before the read.
     if (outcome === "load" && this.next.outcome === "store") ahead.store = this.passAccess();
     this.expect(outcome);
@@ -169,12 +161,8 @@ class Player {
     if (copied) ahead[copied] = bytes - size;
     // gcc may announce a large write, and then have memset or memcpy make it.
     const [again, againSize] = this.next.details.map(Number);
-    if (
-      this.next.outcome === "store" &&
-      againSize > 8 &&
-      (outcome === "store" ? again === address : ahead.store === againSize)
-    )
-      this.passAccess();
+    const isSame = outcome === "store" ? again === address : ahead.store === againSize;
+    if (this.next.outcome === "store" && againSize > 8 && isSame) this.passAccess();
   }
 
   private passAccess(): number {
@@ -199,23 +187,17 @@ class Player {
 
   private signalOrReturn({ reply: { outcome, details }, request }: CallNode): void {
     // A signal to a processor outside the model is no step of the trace.
-    for (
-      this.passPolls(() => false);
-      this.next.outcome === "signal" &&
-      (outcome !== "signal" || this.next.details[0] !== details[0]);
-      this.passPolls(() => false)
-    )
+    const isWanted = (): boolean => outcome === "signal" && this.next.details[0] === details[0];
+    for (this.passPolls(); this.next.outcome === "signal" && !isWanted(); this.passPolls())
       this.turn("go");
     this.expect(outcome);
-    const found =
-      outcome === "signal"
-        ? this.next.details[0]
-        : BigInt.asUintN(8 * (request.resultBytes ?? 8), this.next.details[0]);
+    const bytes = outcome === "signal" ? 8 : (request.resultBytes ?? 8);
+    const found = BigInt.asUintN(8 * bytes, this.next.details[0]);
     if (found !== details[0]) this.mismatch(`returns ${found}, not ${details[0]}`);
     if (outcome === "signal") this.turn("go");
   }
 
-  private passPolls(isWanted: () => boolean): void {
+  private passPolls(isWanted = (): boolean => false): void {
     for (let n = 0; n < MOST_POLLS && this.next.outcome === "poll" && !isWanted(); n++)
       this.turn("go");
   }

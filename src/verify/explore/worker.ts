@@ -5,12 +5,17 @@ import { answerWith } from "../../explore/thread.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { Observation } from "../result.ts";
 import { operationsOf } from "../source/names.ts";
-import { ModelRunner } from "./model-runner.ts";
-import type { ModelsAnswer, ModelsRequest } from "./models.ts";
+import { ModelRunner, type ModelsRequest } from "./model-runner.ts";
+
+export interface ModelsAnswer {
+  readonly observations: readonly Observation[];
+  /** If nothing failed: the model that does once test-and-set is split, or null if none does. */
+  readonly control?: string | null;
+}
 
 answerWith((request: ModelsRequest, progress): ModelsAnswer => {
-  using runner = new ModelRunner(request);
   const features = featuresOf(request);
+  using runner = new ModelRunner(request, features);
   const [observations, passed] = [[] as Observation[], [] as string[]];
   /** The functions of each model that has failed. One that calls them all would fail for the same bug. */
   const broken: string[][] = [];
@@ -32,28 +37,22 @@ answerWith((request: ModelsRequest, progress): ModelsAnswer => {
     if (isSpoilt) observations.push({ kind: "skipped", requirement });
     if (isSpoilt || isMoot) continue;
     if (isLarge && runner.hasReachedBound) {
-      observations.push({
-        kind: "left out",
-        requirement,
-        why: `model ${name}, since a smaller one reached its bound`,
-      });
+      const why = `model ${name}, since a smaller one reached its bound`;
+      observations.push({ kind: "left out", requirement, why });
       continue;
     }
 
     progress(`model ${name}`);
-    const observation = runner.run(name, requirement, features);
-    observations.push(observation);
-    if (observation.kind === "passed" && !departure) passed.push(name);
-    if (observation.kind !== "failed") continue;
+    const ending = runner.run(name);
+    observations.push({ ...ending, requirement });
+    if (ending.kind === "passed" && !departure) passed.push(name);
+    if (ending.kind !== "failed") continue;
     broken.push(functions);
     if (uses.length === 1) features.delete(uses[0]); // the other models can do without it
   }
   if (has("failed") || has("undecided")) return { observations };
   progress("the cross-check");
-  return {
-    observations,
-    control: passed.find((name) => runner.failsWithSplitTas(name, features)) ?? null,
-  };
+  return { observations, control: passed.find((name) => runner.failsWithSplitTas(name)) ?? null };
 });
 
 function featuresOf({ layers, setUp, holds }: ModelsRequest): Set<Feature> {

@@ -20,7 +20,7 @@ static struct {
   int object_count;
   struct object { enum object_kind kind; word name; char *at; } objects[MOST_OBJECTS];
   int block_count;
-  struct block { char *at; word bytes, pc, is_late; } blocks[MOST_BLOCKS]; // see main-mistakes.ts
+  struct block { char *at; word bytes, pc, is_late; } blocks[MOST_BLOCKS]; // see session.ts
 } *memory;
 
 static __attribute__((constructor(101))) void start(void) { memory = map_for_all(sizeof *memory); }

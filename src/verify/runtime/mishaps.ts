@@ -4,6 +4,7 @@ import { figure } from "../../base/text.ts";
 import type { MistakeKind } from "../../explore/rules/mistakes.ts";
 import { type Site, Undecided, Violation } from "../../explore/sim/subject.ts";
 import type { CProgram } from "../compile/program.ts";
+import { type Finding, findingAt } from "../result.ts";
 import { CONSTANTS, type Outcome } from "./protocol.ts";
 import type { Reply } from "./session.ts";
 
@@ -14,10 +15,14 @@ export class Mishap extends Violation {
   constructor(
     readonly outcome: Outcome,
     message: string,
-    readonly mistake: MistakeKind,
+    override readonly kind: MistakeKind,
     site: Site | undefined,
   ) {
-    super(message, mistake, site);
+    super(message, kind, site);
+  }
+
+  get finding(): Finding {
+    return findingAt(this.site, this.kind, this.message);
   }
 }
 
@@ -84,8 +89,13 @@ export function mishapOf(
         "unset-mask",
         `uses a signal set ${where} that was never initialised, so whether it holds SIGUSR1 is chance`,
       );
-    case "unknown-call":
-      return beyond(`calls ${unknownName(program.facts.missing[number])}`);
+    case "unknown-call": {
+      const name = program.facts.missing[number].replace(
+        /^__tsan_atomic\d+_/,
+        "the atomic built-in ",
+      );
+      return beyond(`calls ${name}, which no file defines and which cannot be simulated`);
+    }
     case "set-up-call":
       return beyond(
         "makes a call that is simulated only during the set-up, as malloc, mmap and alarm are",
@@ -101,10 +111,6 @@ export function mishapOf(
     default:
       return beyond("changes over 32 KB in one call, or has a stack of over 64 KB");
   }
-}
-
-export function unknownName(name: string): string {
-  return `${name.replace(/^__tsan_atomic\d+_/, "the atomic built-in ")}, which no file defines and which cannot be simulated`;
 }
 
 function strangers(pid: number): string {

@@ -5,9 +5,17 @@ import { Undecided } from "../../explore/sim/subject.ts";
 import { AF_UNIX, checked, libc, POLLIN, SOCK_STREAM_CLOEXEC } from "../../machine/libc.ts";
 import type { Facts } from "../compile/program.ts";
 import { Inconclusive } from "../result.ts";
-import { CONSTANTS, MODES, type Mode, OUTCOMES, type Outcome, offsetsOf } from "./protocol.ts";
+import {
+  CONSTANTS,
+  MODES,
+  type Mode,
+  OUTCOMES,
+  type Outcome,
+  offsetsOf,
+  type ProcessField,
+} from "./protocol.ts";
 
-const [REQUEST, REPLY] = [offsetsOf("request"), offsetsOf("reply")];
+const [REQUEST, REPLY, PROCESS] = [offsetsOf("request"), offsetsOf("reply"), offsetsOf("process")];
 /** The process times its own calls. This is for one that has been stopped. */
 const PATIENCE = BigInt64Array.of(60n, 0n);
 
@@ -164,15 +172,15 @@ export class Session implements Disposable {
     return this.expectReturn("peek", [address, size]).details[0];
   }
 
+  wordsAt(address: number, count: number): bigint[] {
+    return Array.from({ length: count }, (_, n) => this.peek(address + 8 * n, 8));
+  }
+
   read(address: number, length: number): Buffer {
     const bytes = Buffer.alloc(length);
     for (let at = 0; at < length; at += CONSTANTS.MOST_STACK) {
-      const size = Math.min(length - at, CONSTANTS.MOST_STACK);
-      const [stop] = this.runAhead({
-        mode: "plain",
-        address: this.addressOf("read"),
-        args: [address + at, size],
-      });
+      const args = [address + at, Math.min(length - at, CONSTANTS.MOST_STACK)];
+      const [stop] = this.runAhead({ mode: "plain", address: this.addressOf("read"), args });
       stop.copy(bytes, at, 8 * REPLY.end); // memory that cannot be read stays zeros
     }
     return bytes;
@@ -180,6 +188,19 @@ export class Session implements Disposable {
 
   addressOf(name: string): number {
     return this.program.symbols.get(`semlab_${name}`) ?? 0;
+  }
+
+  /** The address of a word in the runtime's record of a process. */
+  processField(field: ProcessField): number {
+    return this.addressOf("me") + 8 * PROCESS[field];
+  }
+
+  /** What one call of mmap, malloc or their like gave out, where that call was, and whether after a fork. */
+  blockAround(address: number): Record<"start" | "bytes" | "pc" | "isLate", number> | undefined {
+    const record = this.ask("block_around", address);
+    if (!record) return undefined;
+    const [start, bytes, pc, isLate] = this.wordsAt(record, 4).map(Number);
+    return { start, bytes, pc, isLate };
   }
 
   [Symbol.dispose](): void {

@@ -17,11 +17,18 @@ export function takesValue(layer: LayerName, operation: OperationName): boolean 
   return operation === "write" || (layer === "sem" && operation === "init");
 }
 
+export function hasResult(operation: OperationName): boolean {
+  return operation === "read" || operation === "try";
+}
+
+/** The address of the struct, among the arguments of a call. */
+export function structAmong({ parameters }: CFunction, args: readonly bigint[]): number {
+  return Number(args[parameters.findIndex(({ type }) => type.kind === "pointer")]);
+}
+
 /** The type of a layer's struct. */
 export function structOf(program: CProgram, layer: LayerName): CType {
-  const fn = operationsOf(layer)
-    .map((operation) => program.operation(layer, operation))
-    .find(Boolean);
+  const fn = program.function(program.namesOf(layer)[0]);
   return fn?.parameters.find(({ type }) => type.kind === "pointer")?.type.of ?? VOID;
 }
 
@@ -50,9 +57,8 @@ export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | 
     return new Inconclusive("not-simulated", message, home);
   }
 
-  for (const name of program.reach(
-    program.namesOf(layer).filter((one) => one !== layers[layer]?.init),
-  )) {
+  const working = program.namesOf(layer).filter((one) => one !== layers[layer]?.init);
+  for (const name of program.reach(working)) {
     const call = uses.get(name)?.find((used) => forSetUp.includes(used));
     const what = call ? `calls ${call}` : assembly.has(name) && "has inline assembly";
     if (!what) continue;
@@ -70,14 +76,14 @@ function fits(
     parameters.filter(({ type }) => type.kind === kind).length;
   const pointers = operation === "sleep" ? 2 : 1;
   const isIndirect = parameters.some(({ type }) => type.of?.kind === "pointer");
-  const hasResult = (operation !== "read" && operation !== "try") || returns.kind === "scalar";
+  const returnsResult = !hasResult(operation) || returns.kind === "scalar";
   const hasValue = !takesValue(layer, operation) || count("scalar") > 0;
   const isPlain =
     count("pointer") === pointers &&
     count("scalar") === parameters.length - pointers &&
     parameters.length <= 4;
   const returnsPlainly = returns.kind !== "pointer" && returns.kind !== "struct";
-  return isPlain && !isIndirect && hasResult && hasValue && returnsPlainly;
+  return isPlain && !isIndirect && returnsResult && hasValue && returnsPlainly;
 }
 
 function hasBitFields(type: CType): boolean {

@@ -3,13 +3,19 @@ import { SIGUSR1 } from "../../machine/systems.ts";
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
-import { type CallRequest, type CCall, Session, type Word } from "../runtime/session.ts";
-import type { LayerName } from "../source/names.ts";
+import {
+  type CallRequest,
+  type CCall,
+  type Reply,
+  Session,
+  type Word,
+} from "../runtime/session.ts";
+import type { LayerName, OperationName } from "../source/names.ts";
 import { obstacleTo, structOf } from "./conventions.ts";
 import { follow, MemoryMap } from "./memory-map.ts";
 import { valueFor } from "./patterns.ts";
 import { runMain } from "./run-main.ts";
-import type { RootedCell, SetUp, Template } from "./set-up.ts";
+import type { Cell, Ready, SetUp, Template } from "./set-up.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
 const EXTRA_BYTES = 2 ** 16;
@@ -17,20 +23,20 @@ const EXTRA_BYTES = 2 ** 16;
 const ODD_COUNT = 77;
 
 export class Instance implements Disposable {
+  readonly program: CProgram;
+  readonly setUp: SetUp;
   readonly session: Session;
   readonly map = new MemoryMap((address) => Number(this.session.peek(address, 8)), "shared");
   /** What each processor sets as it starts. */
-  private readonly personal: RootedCell[];
+  private readonly personal: Cell[];
   private readonly made: LayerName[] = [];
   private readonly memories: string[] = [];
 
   /** Does what the solution's main would. */
-  constructor(
-    readonly program: CProgram,
-    readonly setUp: SetUp,
-    acidMemory?: number,
-  ) {
+  constructor({ program, setUp }: Ready, acidMemory?: number) {
     const session = new Session(program.facts, acidMemory);
+    this.program = program;
+    this.setUp = setUp;
     this.session = session;
     this.personal = [...setUp.cells];
     try {
@@ -84,6 +90,22 @@ export class Instance implements Disposable {
       if (cell.isPersonal) this.personal.push({ ...cell, root: address });
     this.map.add(name, address, type, type.kind !== "struct");
     return address;
+  }
+
+  /** Makes the struct of a layer, with any count at 0. Returns how a processor calls each operation on it. */
+  callsOn(layer: LayerName): (operation: OperationName, procnum?: number, word?: Word) => CCall {
+    const mutex = layer === "cv" ? [this.make("lock", "mutex")] : [];
+    const struct = this.make(layer, layer, 0);
+    return (operation, procnum = 0, word = 0) => {
+      const fn = this.program.operation(layer, operation);
+      if (fn) return this.callOf(fn, [struct, ...mutex], procnum, word);
+      return this.callOf(this.program.operation("lock", operation) as CFunction, mutex, procnum);
+    };
+  }
+
+  /** Has a helper of the runtime's fork a real process for a processor. */
+  forkAs(procnum: number, helper: string, args: readonly Word[], memory: string): Reply {
+    return this.session.runHelper(helper, args, { mode: "private", procnum, memory });
   }
 
   /** How a processor calls an operation. */
@@ -148,19 +170,16 @@ export class Instance implements Disposable {
   }
 
   /** Writes a cell. Given a processor's private `memory`, it returns that memory with the change. */
-  private set(cell: RootedCell, procnum: number, memory?: string): string {
+  private set(cell: Cell, procnum: number, memory?: string): string {
     const { root, route, size, pattern, stride = 0 } = cell;
     const how = { mode: memory === undefined ? "plain" : "private", memory } as const;
     const pointerAt = (at: number): number =>
       Number(this.session.runHelper("peek", [at, 8], how).details[0]);
     const number = this.setUp.firstNumber + procnum;
     const address = follow(root, route, pointerAt) + stride * number;
+    const value = valueFor(pattern, procnum, number);
     // Behind a pointer that the library has left null, there is nothing to set.
-    const reply = this.session.runHelper(
-      "poke",
-      [address, size, valueFor(pattern, procnum, number)],
-      how,
-    );
+    const reply = this.session.runHelper("poke", [address, size, value], how);
     return reply.outcome === "returned" ? reply.memory : (memory ?? "");
   }
 

@@ -2,6 +2,7 @@
 // their pids, and the tables of those.
 import { N_PROC } from "../../machine/machine.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
+import type { MainRecord, WrittenCell } from "./main-record.ts";
 import { isShared, type Route } from "./memory-map.ts";
 import {
   areNumbers,
@@ -13,22 +14,12 @@ import {
   patternOf,
   type Sample,
 } from "./patterns.ts";
-import type { Doubt, RootedCell } from "./set-up.ts";
-import type { Survey, WrittenCell } from "./written-cells.ts";
+import type { Cell, Doubt } from "./set-up.ts";
 
 /** The small models need this many. A smaller value is a limit only if it equals main's own count. */
 const FEWEST_USEFUL = 4;
 
-export interface Watched {
-  readonly survey: Survey;
-  /** The file that has the main, and whether that was given made-up arguments. */
-  readonly path: string;
-  readonly hasArguments: boolean;
-  /** The address of the assignment's my_procnum, if the library uses it. */
-  readonly myProcnum: number | undefined;
-}
-
-export class Extender {
+export class MoreProcessors {
   readonly doubts: Doubt[] = [];
   readonly assumed = new Set<string>();
   /** By pid: each process's number, if main gives them any. */
@@ -37,11 +28,15 @@ export class Extender {
   /** No processor may have this number, or a higher one. */
   numberLimit = N_PROC;
 
-  constructor(private readonly watched: Watched) {}
+  /** `myProcnum` is the address of the assignment's my_procnum, if the library uses it. */
+  constructor(
+    readonly record: MainRecord,
+    private readonly myProcnum: number | undefined,
+  ) {}
 
   /** Finds the processes' numbers: a cell, or else a parameter, that is small and differs in each. */
   findNumbers(written: readonly WrittenCell[], asParameter: readonly Sample[]): void {
-    const isMyProcnum = ({ root }: WrittenCell): boolean => root === this.watched.myProcnum;
+    const isMyProcnum = ({ root }: WrittenCell): boolean => root === this.myProcnum;
     const cells = written.filter(({ isAfterFork, isUncertain }) => isAfterFork && !isUncertain);
     for (const cell of [...cells.filter(isMyProcnum), ...cells, undefined]) {
       const samples = cell ? this.samplesOf(cell) : asParameter;
@@ -56,7 +51,7 @@ export class Extender {
   }
 
   /** A pointer comes before the cells that it leads to, since it must be set first. */
-  cellsOf(written: readonly WrittenCell[]): RootedCell[] {
+  cellsOf(written: readonly WrittenCell[]): Cell[] {
     const groups = Map.groupBy(written, (cell) =>
       cell.array && cell.isAfterFork && !this.isOwnSlot(cell)
         ? `${cell.root} ${entryAt(cell, 0)}`
@@ -76,18 +71,18 @@ export class Extender {
 
   /** Main has given the library a value that is the same for all processes. */
   noteSetting(name: string, value: bigint): void {
-    const { path, hasArguments, survey } = this.watched;
+    const { main, processes } = this.record;
     if (value === 0n) return;
-    if (hasArguments) this.doubt(`sets ${name}, and its arguments were made up`);
+    if (main.args.length > 0) this.doubt(`sets ${name}, and its arguments were made up`);
     // It may tell the library how many processors there are, and then there must be no more.
-    const highest = Math.max(...this.numbers.values(), survey.processes.length - 1);
+    const highest = Math.max(...this.numbers.values(), processes.length - 1);
     if (value < Math.max(highest, 2) || value >= N_PROC) return;
     if (value < FEWEST_USEFUL && value > highest + 1) return;
-    this.limitTo(Math.max(Number(value), highest + 1), `${path} sets ${name} to ${value}`);
+    this.limitTo(Math.max(Number(value), highest + 1), `${main.path} sets ${name} to ${value}`);
   }
 
   doubt(whatMainDoes: string): void {
-    this.doubts.push({ text: `${this.watched.path} ${whatMainDoes}` });
+    this.doubts.push({ text: `${this.record.main.path} ${whatMainDoes}` });
   }
 
   private limitTo(limit: number, why: string): void {
@@ -97,25 +92,23 @@ export class Extender {
   }
 
   private samplesOf(cell: WrittenCell): Sample[] {
-    const { survey } = this.watched;
-    return survey.processes.map((one) => ({
+    return this.record.processes.map((one) => ({
       pid: one.pid,
-      value: survey.valueIn(one, cell),
+      value: this.record.valueIn(one, cell),
       number: this.numbers.get(one.pid),
     }));
   }
 
   /** Whether a pointer on the way differs between processes, so that each has its own cell. */
   private isOwnSlot(cell: WrittenCell): boolean {
-    const { survey } = this.watched;
-    return survey.processes.some((one) => survey.addressIn(one, cell) !== cell.address);
+    return this.record.processes.some((one) => this.record.addressIn(one, cell) !== cell.address);
   }
 
-  private singleCell(cell: WrittenCell): RootedCell {
-    const { survey, myProcnum } = this.watched;
+  private singleCell(cell: WrittenCell): Cell {
+    const { record, myProcnum } = this;
     const { root, route, size, name, type, isAfterFork, array } = cell;
     const isPersonal = isAfterFork && (!isShared(cell.address) || this.isOwnSlot(cell));
-    const [value, isPointer] = [survey.valueIn(survey.guide, cell), type?.kind === "pointer"];
+    const [value, isPointer] = [record.valueIn(record.guide, cell), type?.kind === "pointer"];
     // Each process may have allocated its own, and one address in private memory is as good as another.
     const isPrivatePointer = isPointer && value !== 0n && !isShared(Number(value));
     const pattern =
@@ -123,7 +116,7 @@ export class Extender {
     if (root === myProcnum && pattern?.kind !== "pid")
       return { root, route, size, isPersonal, pattern: NUMBER };
 
-    const isSeenOnce = isPersonal ? survey.processes.length === 1 : isAfterFork;
+    const isSeenOnce = isPersonal ? record.processes.length === 1 : isAfterFork;
     if (!pattern || (isConstant(pattern) && isSeenOnce && !isPointer && value !== 0n))
       this.doubt(`sets ${name} in a way that fits no pattern`);
     if (pattern && !isConstant(pattern)) this.assumed.add(`${name} ${meaningOf(pattern)}`);
@@ -133,23 +126,20 @@ export class Extender {
   }
 
   /** An array with an entry for each process, at its number or next to it. */
-  private table(entries: readonly WrittenCell[]): RootedCell | undefined {
-    const [{ survey }, [first]] = [this.watched, entries];
+  private table(entries: readonly WrittenCell[]): Cell | undefined {
+    const [{ record }, [first]] = [this, entries];
     const { root, size, array: { stride = 0, length = 0 } = {} } = first;
     for (const offset of [0, -1, 1]) {
-      const samples = survey.processes.flatMap((one) => {
+      const samples = record.processes.flatMap((one) => {
         const number =
           this.numbers.size > 0 ? this.numbers.get(one.pid) : one.pid - CONSTANTS.FIRST_PID;
         if (number === undefined || number + offset < 0 || number + offset >= length) return [];
-        return {
-          pid: one.pid,
-          number,
-          value: survey.valueIn(one, { root, size, route: entryAt(first, number + offset) }),
-        };
+        const entry = { root, size, route: entryAt(first, number + offset) };
+        return { pid: one.pid, number, value: record.valueIn(one, entry) };
       });
       const pattern = samples.some(({ value }) => value) && patternOf(samples);
       const fewest = pattern && pattern.kind === "pid" ? 1 : 2;
-      if (!pattern || entries.length < Math.max(childrenAmong(survey.processes).length, fewest))
+      if (!pattern || entries.length < Math.max(childrenAmong(record.processes).length, fewest))
         continue;
       if (isConstant(pattern) && !isShared(first.address)) continue;
 
@@ -165,10 +155,8 @@ export class Extender {
 }
 
 /** The route to the same member in element `other` of this cell's array. */
-function entryAt(
-  { route, array: { index, stride } = { index: 0, length: 0, stride: 0 } }: WrittenCell,
-  other: number,
-): Route {
+function entryAt({ route, array }: WrittenCell, other: number): Route {
+  const { index = 0, stride = 0 } = array ?? {};
   return route.with(-1, route[route.length - 1] + (other - index) * stride);
 }
 

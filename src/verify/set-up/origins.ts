@@ -2,51 +2,29 @@
 import { codeOf } from "../../base/code.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { CProgram } from "../compile/program.ts";
-import { LAYER_NAMES } from "../source/names.ts";
 import { structOf } from "./conventions.ts";
-import { learnFromMain, myProcnumAmong } from "./from-main.ts";
+import { myProcnumAmong, setUpFromMain } from "./from-main.ts";
 import { rolesOf } from "./parameters.ts";
-import { type MainRun, variablesOf } from "./run-main.ts";
-import type { Doubt, RootedCell, SetUp } from "./set-up.ts";
-
-/** A file with a main, and how to run that or why it cannot be run. */
-export type Main = { readonly path: string } & (
-  | { readonly run: MainRun }
-  | { readonly why: string }
-);
+import { type Main, variablesOf } from "./run-main.ts";
+import type { Cell, Doubt, SetUp } from "./set-up.ts";
 
 const NOTHING_AMISS = { doubts: [], mistakes: [], suspected: [], unseen: [] };
+const NOTHING_FROM_MAIN = { ...NOTHING_AMISS, main: undefined, templates: {} };
 const INSTALLS = ["signal", "__sysv_signal", "sigaction"];
 
-export function planSetUp(program: CProgram, main: Main | undefined): SetUp {
-  const [replacesMain, startsProcessors] = ["semlab_setup", "semlab_processor"].map((name) =>
-    program.function(name),
-  );
-  const setUp =
-    main && "run" in main
-      ? learnFromMain(program, main.run, main.path)
-      : withoutMain(program, main);
-  if (replacesMain) {
+export function setUpOf(program: CProgram, main: Main | undefined): SetUp {
+  const setUp = main && !main.obstacle ? setUpFromMain(program, main) : withoutMain(program, main);
+  const startsProcessors = program.function("semlab_processor");
+  if (program.function("semlab_setup")) {
     // The adapter replaces what main does before it forks. What main's children set is still copied,
     // unless semlab_processor replaces that too.
-    const isOfVariable = ({ root, route }: RootedCell): boolean =>
+    const isOfVariable = ({ root, route }: Cell): boolean =>
       setUp.variables.some(({ address }) => address === root) &&
       (route.length === 1 || !startsProcessors);
     const cells = setUp.cells.filter(isOfVariable);
-    const variables = variablesOf(
-      program,
-      new Set(program.facts.variables.map(({ symbol }) => symbol)).union(program.library),
-    );
-    return {
-      ...setUp,
-      main: undefined,
-      needsHandler: false,
-      variables,
-      cells,
-      templates: {},
-      assumed: [],
-      ...NOTHING_AMISS,
-    };
+    const symbols = program.facts.variables.map(({ symbol }) => symbol);
+    const variables = variablesOf(program, new Set(symbols).union(program.library));
+    return { ...setUp, ...NOTHING_FROM_MAIN, needsHandler: false, assumed: [], variables, cells };
   }
   if (startsProcessors) return { ...setUp, ...NOTHING_AMISS, mistakes: setUp.mistakes };
   return { ...setUp, doubts: [...setUp.doubts, ...commonDoubts(program, setUp)] };
@@ -58,8 +36,7 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
   const variables = variablesOf(program, program.library);
   const myProcnum = myProcnumAmong(variables);
   const needsHandler = !INSTALLS.some((name) => program.library.has(name));
-  const why =
-    main && "why" in main ? `${main.path} could not be run (${main.why})` : "there is no main";
+  const why = main ? `${main.path} could not be run (${main.obstacle})` : "there is no main";
 
   // A main that was not run may have set any variable or member that it can reach.
   const others = [...uses].flatMap(([user, used]) => (program.library.has(user) ? [] : used));
@@ -71,28 +48,26 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
       one.address !== myProcnum?.root &&
       (!one.isStatic || words.has(one.symbol)),
   );
-  const members = LAYER_NAMES.flatMap((layer) => structOf(program, layer).members ?? []);
+  const members = program.layers.flatMap((layer) => structOf(program, layer).members ?? []);
   const assigned = new Set(code.match(/(?<=(->|\.)\s*)\w+(?=\s*(\[[^\]]*\]\s*)?=[^=])/g));
   const unset = [
     ...[...exposed, ...members.filter(({ name }) => assigned.has(name))].map(({ name }) => name),
     ...(/\b(sigprocmask|pthread_sigmask)\b/.test(code) ? ["the signal mask"] : []),
   ];
-  const { roles, doubts } = rolesOf(program, [], new Map(), () => undefined);
+  const { roles, doubts } = rolesOf(program);
   const ofHandler: Doubt = {
     text: `${why}, and it may install the handler`,
     kinds: ["no-handler"],
   };
   // Only a main that forks and calls the highest layer has a set-up that we have missed.
-  const [top] = LAYER_NAMES.filter((layer) => program.facts.layers[layer]);
+  const [top] = program.layers;
   const isTest = words.has("fork") && program.namesOf(top).some((name) => words.has(name));
   return {
-    ...NOTHING_AMISS,
+    ...NOTHING_FROM_MAIN,
     unseen: main && isTest ? [why] : [],
-    main: undefined,
     needsHandler,
     variables,
     cells: myProcnum ? [myProcnum] : [],
-    templates: {},
     roles,
     firstNumber: 0,
     mayCountFromOne: Boolean(main),
@@ -118,7 +93,7 @@ function commonDoubts(program: CProgram, { variables, cells, templates }: SetUp)
     ({ symbol, address }) =>
       program.facts.missing.includes(symbol) && !cells.some(({ root }) => root === address),
   );
-  const unset = LAYER_NAMES.filter(
+  const unset = program.layers.filter(
     (layer) =>
       !templates[layer] &&
       structOf(program, layer).members?.some(({ type }) => type.kind === "pointer"),
@@ -126,10 +101,8 @@ function commonDoubts(program: CProgram, { variables, cells, templates }: SetUp)
   return [
     ...undefinedOnes.map(({ name }) => ({ text: `no file defines ${name}` })),
     ...unset.map((layer): Doubt => {
-      return {
-        text: `no main was seen to set the pointers of a ${layer} struct`,
-        kinds: ["null-pointer"],
-      };
+      const text = `no main was seen to set the pointers of a ${layer} struct`;
+      return { text, kinds: ["null-pointer"] };
     }),
   ];
 }

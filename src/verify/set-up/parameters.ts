@@ -2,14 +2,14 @@
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
-import { LAYER_NAMES, operationsOf } from "../source/names.ts";
 import { takesValue } from "./conventions.ts";
+import type { MainRecord } from "./main-record.ts";
+import type { MoreProcessors } from "./more-processors.ts";
 import { constant, NUMBER, PID, patternOf, type Sample } from "./patterns.ts";
-import type { MainProcess } from "./run-main.ts";
-import type { Doubt, Role } from "./set-up.ts";
+import type { Doubt, Role, SetUp } from "./set-up.ts";
 
 /** Some solutions pass the processor's number as an extra argument. These are the candidates. */
-export function numberArguments(program: CProgram, processes: readonly MainProcess[]): Sample[] {
+export function numberArguments({ program, processes }: MainRecord): Sample[] {
   return processes.flatMap(({ pid, operation, args }) => {
     const further = operation.parameters.flatMap(({ type }, n) =>
       type.kind === "scalar" && n !== valueAt(program, operation)
@@ -21,35 +21,28 @@ export function numberArguments(program: CProgram, processes: readonly MainProce
   });
 }
 
-/** `settings` are the extra arguments for which main passes one value in every process. */
-export function rolesOf(
-  program: CProgram,
-  processes: readonly MainProcess[],
-  numbers: ReadonlyMap<number, number>,
-  firstCallOf: (init: CFunction) => readonly bigint[] | undefined,
-): { roles: Map<string, Role[]>; doubts: Doubt[]; settings: [string, bigint][] } {
-  const [roles, doubts, settings] = [
-    new Map<string, Role[]>(),
-    [] as Doubt[],
-    [] as [string, bigint][],
-  ];
+/** `more` is there if main was run. It hears of each extra argument that is the same in all processes. */
+export function rolesOf(program: CProgram, more?: MoreProcessors): Pick<SetUp, "roles" | "doubts"> {
+  const doubts: Doubt[] = [];
 
   function roleOf(fn: CFunction, n: number, isInit: boolean): Role {
     const { name, type } = fn.parameters[n];
     if (type.kind === "pointer") return "struct";
     if (n === valueAt(program, fn)) return "value";
     const fitted = (arg: bigint): bigint => BigInt.asUintN(8 * type.size, arg);
-    const given = isInit ? firstCallOf(fn)?.[n] : undefined;
+    const given = isInit ? more?.record.callsOf(fn)[0]?.[n] : undefined;
     // Only a process's first operation is seen. A parameter of the same name in another gets the same.
-    const samples = processes.flatMap(({ pid, operation, args }) => {
+    const samples = (more?.record.processes ?? []).flatMap(({ pid, operation, args }) => {
       const at = operation.parameters.findIndex((one) => one.name === name);
-      return at < 0 || isInit ? [] : { pid, value: fitted(args[at]), number: numbers.get(pid) };
+      return at < 0 || isInit
+        ? []
+        : { pid, value: fitted(args[at]), number: more?.numbers.get(pid) };
     });
     const seen =
       given === undefined ? samples.length > 0 && patternOf(samples) : constant(fitted(given));
     const isConstant = seen && seen.kind === "line" && seen.step === 0n;
     if (isConstant && (isInit || samples.length > 2))
-      settings.push([`${fn.name}'s ${name}`, seen.start]);
+      more?.noteSetting(`${fn.name}'s ${name}`, seen.start);
     else if (isConstant || !seen) {
       const text = `what ${fn.name} gets as ${name} was not seen`;
       doubts.push({ text, kinds: isInit ? undefined : ["kill-pid-zero", "kill-stranger"] });
@@ -58,25 +51,22 @@ export function rolesOf(
     return seen;
   }
 
-  for (const layer of LAYER_NAMES) {
-    for (const operation of operationsOf(layer)) {
-      const fn = program.operation(layer, operation);
-      if (fn)
-        roles.set(
-          fn.name,
-          fn.parameters.map((_, n) => roleOf(fn, n, operation === "init")),
-        );
-    }
+  const roles = new Map<string, Role[]>();
+  for (const { operation, name } of program.operations) {
+    const fn = program.function(name);
+    if (fn)
+      roles.set(
+        name,
+        fn.parameters.map((_, n) => roleOf(fn, n, operation === "init")),
+      );
   }
-  return { roles, doubts, settings };
+  return { roles, doubts };
 }
 
 /** Which parameter is the count or the word: the first number, or the first that is wide enough. */
 function valueAt(program: CProgram, { name, parameters }: CFunction): number {
-  const hasValue = LAYER_NAMES.some((layer) =>
-    operationsOf(layer).some(
-      (one) => takesValue(layer, one) && program.facts.layers[layer]?.[one] === name,
-    ),
+  const hasValue = program.operations.some(
+    (one) => one.name === name && takesValue(one.layer, one.operation),
   );
   const numbers = parameters.filter(({ type }) => hasValue && type.kind === "scalar");
   return parameters.indexOf(numbers.find(({ type }) => type.size === 8) ?? numbers[0]);

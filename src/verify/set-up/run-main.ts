@@ -1,26 +1,20 @@
 // Runs a solution's own main, until each of its processes calls its first operation. Meanwhile
 // runtime/watch.c records what they set up.
-import { type Site, Undecided } from "../../explore/sim/subject.ts";
-import type { CFunction, CType, CVariable } from "../compile/debug-info.ts";
+import { Undecided } from "../../explore/sim/subject.ts";
+import type { CType, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
+import type { Unit } from "../compile/units.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
-import { CONSTANTS, offsetsOf } from "../runtime/protocol.ts";
-import { changesIn, type Reply, Session } from "../runtime/session.ts";
-import { LAYER_NAMES, type LayerName, operationsOf } from "../source/names.ts";
+import { type Reply, Session } from "../runtime/session.ts";
+import type { LayerName } from "../source/names.ts";
 
-export interface MainRun {
+/** A main of the solution's: its file, its name once compiled, and the arguments that it needs. */
+export interface Main {
+  readonly path: string;
   readonly name: string;
   readonly args: readonly string[];
-}
-
-/** A process of main, at the call of its first operation. */
-export interface MainProcess {
-  readonly pid: number;
-  readonly operation: CFunction;
-  readonly args: readonly bigint[];
-  readonly site: Site | undefined;
-  /** The words of private memory that have changed since main first forked. */
-  readonly changes: ReadonlyMap<number, bigint>;
+  /** Why it cannot be followed until it is at work, if it cannot. */
+  readonly obstacle?: string;
 }
 
 /** A write is recorded with the rank of the code that made it. Main outranks all of these. */
@@ -30,20 +24,17 @@ const MADE_UP = ["4", "2", "1"];
 const INT: CType = { kind: "scalar", size: 4, names: ["int"], isSigned: true };
 
 /** Returns how each process stopped, the parent first. Private memory is left as at the first fork. */
-export function runMain(program: CProgram, session: Session, { name, args }: MainRun): Reply[] {
-  const layers = LAYER_NAMES.filter((layer) => program.facts.layers[layer]);
+export function runMain(program: CProgram, session: Session, { name, args }: Main): Reply[] {
+  const { layers } = program;
   const reached = program.reach([name]);
   const inits = layers.flatMap((layer) => program.operation(layer, "init") ?? []);
   session.ask("start_watching", inits.find((init) => reached.has(init.name))?.start ?? 0);
-  for (const layer of layers) {
+  for (const { layer, operation, name: wanted } of program.operations) {
     // A test program may lock something of its own first, so a lock alone does not end its set-up.
     const endsSetUp = layer !== "lock" || layers.length === 1 || layers.includes("cv");
-    for (const operation of operationsOf(layer)) {
-      const how = operation === "init" ? 1 : 2 * Number(endsSetUp); // 1 records a call, 2 stops at it
-      const wanted = program.facts.layers[layer]?.[operation];
-      for (const fn of program.facts.functions.filter((one) => one.name === wanted))
-        session.ask("watch", fn.start, fn.end, RANKS[layer], how);
-    }
+    const how = operation === "init" ? 1 : 2 * Number(endsSetUp); // 1 records a call, 2 stops at it
+    for (const fn of program.facts.functions.filter((one) => one.name === wanted))
+      session.ask("watch", fn.start, fn.end, RANKS[layer], how);
   }
   for (const { address, type } of variablesOf(program, program.library))
     session.ask("keep", address, type.size);
@@ -60,60 +51,37 @@ export function runMain(program: CProgram, session: Session, { name, args }: Mai
   );
 }
 
-export function processesAtWork(program: CProgram, stops: readonly Reply[]): MainProcess[] {
-  return stops.flatMap(({ outcome, pcs, details, memory }, n) => {
-    const operation = outcome === "at-work" && program.functionAt(pcs[0]);
-    const pid = CONSTANTS.FIRST_PID + n;
-    return operation
-      ? { pid, operation, args: details, site: program.siteAt(pcs[1]), changes: changesIn(memory) }
-      : [];
-  });
-}
-
-/** The arguments of the first few calls of an init function. */
-export function sightingsOf(session: Session, init: CFunction | undefined): bigint[][] {
-  const [layout, calls] = [offsetsOf("call"), [] as bigint[][]];
-  for (let n = 0, at = session.ask("sighting", 0); at; at = session.ask("sighting", ++n)) {
-    const word = (offset: number): bigint => session.peek(at + 8 * offset, 8);
-    if (Number(word(layout.function)) === init?.start)
-      calls.push([0, 1, 2, 3].map((arg) => word(layout.args + arg)));
-  }
-  return calls;
-}
-
-/** The fewest arguments with which main forks and gets to work; or else why it does not. */
-export function findMainRun(program: CProgram, name: string): MainRun | { why: string } {
-  const takesArguments = (program.function(name)?.parameters.length ?? 0) > 0;
-  // Any option that getopt is told has a value gets one. The run shows whether main accepts them.
-  const text = program.facts.sources.get(program.home(name)?.file ?? "") ?? "";
-  const options =
-    /\bgetopt\w*\s*\([^";]*"(.*?)"/
-      .exec(text)?.[1]
-      .match(/\w(?=:)/g)
-      ?.slice(0, 20) ?? [];
-  const lists = [0, 1, 2, 3, 4]
-    .slice(Number(options.length === 0))
-    .flatMap((count) =>
-      MADE_UP.map((arg) => [
-        ...options.map((letter) => `-${letter}${arg}`),
-        ...Array(count).fill(arg),
-      ]),
-    );
+/** With the fewest arguments that make it fork and get to work; or else with the reason why none do. */
+export function findMain(program: CProgram, { path, main: name, error }: Unit): Main {
+  const unrun = (obstacle: string): Main => ({ path, name, args: [], obstacle });
+  if (error) return unrun(error);
   try {
-    for (const args of [[], ...(takesArguments ? lists : [])]) {
+    for (const args of [[], ...argumentsToTry(program, name)]) {
       using session = new Session(program.facts);
-      const stops = runMain(program, session, { name, args });
-      if (processesAtWork(program, stops).length > 0) return { name, args };
+      const stops = runMain(program, session, { path, name, args });
+      if (stops.some(({ outcome }) => outcome === "at-work")) return { path, name, args };
       const stuck = stops.find(
         ({ outcome }) => outcome === "unknown-call" || outcome === "endless",
       );
-      if (stuck) return { why: mishapOf(program, stuck, "it", "main").message.replace(/\.$/, "") };
+      if (stuck) return unrun(mishapOf(program, stuck, "it", "main").message.replace(/\.$/, ""));
     }
-  } catch (error) {
-    if (error instanceof Undecided) return { why: error.message };
-    throw error;
+  } catch (thrown) {
+    if (thrown instanceof Undecided) return unrun(thrown.message);
+    throw thrown;
   }
-  return { why: "none of its processes came to call an operation" };
+  return unrun("none of its processes came to call an operation");
+}
+
+/** Any option that getopt is told has a value gets one. The run shows whether main accepts them. */
+function argumentsToTry(program: CProgram, main: string): string[][] {
+  if (!program.function(main)?.parameters.length) return [];
+  const text = program.facts.sources.get(program.home(main)?.file ?? "") ?? "";
+  const [, letters = ""] = /\bgetopt\w*\s*\([^";]*"(.*?)"/.exec(text) ?? [];
+  const options = letters.match(/\w(?=:)/g)?.slice(0, 20) ?? [];
+  const counts = options.length > 0 ? [0, 1, 2, 3, 4] : [1, 2, 3, 4];
+  return counts.flatMap((count) =>
+    MADE_UP.map((arg) => [...options.map((one) => `-${one}${arg}`), ...Array(count).fill(arg)]),
+  );
 }
 
 /** The variables among these names. One that no file defines is taken for an int. */

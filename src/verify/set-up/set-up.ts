@@ -7,10 +7,12 @@ import type { Finding } from "../result.ts";
 import type { LayerName } from "../source/names.ts";
 import type { Route } from "./memory-map.ts";
 import type { Pattern } from "./patterns.ts";
-import type { MainRun } from "./run-main.ts";
+import type { Main } from "./run-main.ts";
 
 /** One variable or member that main sets, and that the harness must therefore set too. */
 export interface Cell {
+  /** The address of the struct or the variable that the route starts from. */
+  readonly root: number;
   readonly route: Route;
   readonly size: number;
   readonly pattern: Pattern;
@@ -19,9 +21,6 @@ export interface Cell {
   /** For an array with an entry for each processor: the bytes between entries. `route` leads to entry 0. */
   readonly stride?: number;
 }
-
-/** With the address of the struct or the variable that its route starts from. */
-export type RootedCell = Cell & { readonly root: number };
 
 /** How main made one of its structs. */
 export interface Template {
@@ -46,13 +45,13 @@ export interface Doubt {
 }
 
 export interface SetUp {
-  readonly main: MainRun | undefined;
+  readonly main: Main | undefined;
   /** No code that can be run installs a handler, so the harness gives SIGUSR1 an empty one. */
   readonly needsHandler: boolean;
   /** The variables that the operations, the init functions or the handler use. */
   readonly variables: readonly CVariable[];
   /** What each processor sets outside the structs: variables, its signal mask and its handler. */
-  readonly cells: readonly RootedCell[];
+  readonly cells: readonly Cell[];
   readonly templates: Partial<Record<LayerName, readonly Template[]>>;
   /** For each operation, by name: the role of each parameter. */
   readonly roles: ReadonlyMap<string, readonly Role[]>;

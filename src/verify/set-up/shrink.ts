@@ -1,9 +1,7 @@
 // A FIFO of 4,096 slots never fills in a model, so the explorer gets a copy with 2. Which macro sets
 // the size is found by trial: it is changed, and the program is built again and measured.
-
 import type { Constant } from "../compile/constants.ts";
 import type { CType } from "../compile/debug-info.ts";
-
 import { structOf } from "./conventions.ts";
 import type { Ready } from "./set-up.ts";
 import { capacityOf, goesRound } from "./solo-runs.ts";
@@ -45,16 +43,14 @@ export async function shrink(
   for (const trial of trials.slice(0, MOST_TRIALS)) {
     const small = await rebuild(trial.macro, trial.value);
     if (!small) continue;
-    const holds = capacityOf(small.program, small.setUp);
+    const holds = capacityOf(small);
     const changed = arraysIn(structOf(small.program, "fifo")).filter(
       (length, n) => length !== lengths[n],
     );
     const hasShrunk = capacity ? holds && holds <= SLOTS + 1 : changed.length > 0;
     if (!hasShrunk || changed.length > 1 || changed[0] > SLOTS + 1) continue;
     // The code may know the size in a second way, and then the copy has a bug that the original lacks.
-    const works = ({ program, setUp }: Ready, words = 1): boolean =>
-      goesRound(program, setUp, words);
-    if (works(small, holds ?? SLOTS) || !works(full, capacity ?? trial.slotsBefore))
+    if (goesRound(small, holds ?? SLOTS) || !goesRound(full, capacity ?? trial.slotsBefore))
       return { ...small, ...trial, holds };
   }
 }

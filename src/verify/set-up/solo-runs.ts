@@ -1,13 +1,11 @@
 // What can be learnt of a solution by calling its operations in one process, with nobody else there.
 import { Undecided, Violation } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
-import type { CFunction } from "../compile/debug-info.ts";
-import type { CProgram } from "../compile/program.ts";
-import { type Reply, type Word, wordsOf } from "../runtime/session.ts";
-import type { LayerName, OperationName } from "../source/names.ts";
+import { type CCall, type Reply, wordsOf } from "../runtime/session.ts";
+import type { LayerName } from "../source/names.ts";
 import { Instance } from "./instance.ts";
 import { isShared, leafIn } from "./memory-map.ts";
-import type { Ready, SetUp } from "./set-up.ts";
+import type { Ready } from "./set-up.ts";
 
 /** What happens when a processor has to wait. */
 interface Waiting {
@@ -19,43 +17,44 @@ interface Waiting {
 const MOST_SLOTS = 2 ** 20;
 const MOST_BYTES = 2 ** 20;
 
-/** `room` is how many processors it serves: the wait list's length, N_PROC or main's sleepers. */
-export function measureRoom(
+/** `serves` is how many processors it has places for: the wait list's length, N_PROC or main's sleepers. */
+export function processorLimits(
   { program, setUp }: Ready,
   layers: readonly LayerName[],
   declared: number | undefined,
-): { room: number; sleeps: boolean; firstNumber: number; processors: number } {
+): { serves: number; sleeps: boolean; firstNumber: number; processors: number } {
   const layer = layers.find((one) => one !== "lock");
   let { firstNumber } = setUp;
-  let waiting = layer && waitAlone(program, setUp, layer);
+  let waiting = layer && waitAlone({ program, setUp }, layer);
   if (layer && waiting?.outcome === "out-of-bounds" && setUp.mayCountFromOne && firstNumber === 0) {
-    const fromOne = waitAlone(program, { ...setUp, firstNumber: 1 }, layer);
+    const fromOne = waitAlone({ program, setUp: { ...setUp, firstNumber: 1 } }, layer);
     if (fromOne?.outcome === "blocked") [firstNumber, waiting] = [1, fromOne];
   }
   const stated = Math.max(declared ?? 0, waiting?.listLength ?? 0) || N_PROC;
-  const room = Math.min(Math.max(stated, setUp.sleepers - 1), N_PROC);
+  const serves = Math.min(Math.max(stated, setUp.sleepers - 1), N_PROC);
   const limit = setUp.firstNumber + setUp.processors;
   // Numbers that start beyond the wait list's end cannot be indexes into it, so they use none of it up.
   const processors =
-    firstNumber < room ? Math.min(room, limit) - firstNumber : Math.min(room, setUp.processors);
-  return { room, sleeps: waiting?.outcome === "blocked", firstNumber, processors };
+    firstNumber < serves
+      ? Math.min(serves, limit) - firstNumber
+      : Math.min(serves, setUp.processors);
+  return { serves, sleeps: waiting?.outcome === "blocked", firstNumber, processors };
 }
 
-function waitAlone(program: CProgram, setUp: SetUp, layer: LayerName): Waiting | undefined {
-  return alone(program, setUp, (instance) => {
+function waitAlone(ready: Ready, layer: LayerName): Waiting | undefined {
+  return alone(ready, (instance) => {
     const { session, map } = instance;
-    const mutex = layer === "cv" ? [instance.make("lock", "mutex")] : [];
-    const struct = instance.make(layer, layer, 0);
+    const callOf = instance.callsOn(layer);
     instance.memoryOf(0);
     const areas = map.areas.filter(
       ({ address, type }) => isShared(address) && type.size <= MOST_BYTES,
     );
     const snapshot = (): Buffer[] =>
       areas.map(({ address, type }) => session.read(address, type.size));
-    if (layer === "cv") call(instance, "lock", "lock", mutex);
+    if (layer === "cv") run(instance, callOf("lock"));
     const before = snapshot();
     const operation = layer === "fifo" ? "read" : layer === "cv" ? "sleep" : "wait";
-    const { outcome } = call(instance, layer, operation, [struct, ...mutex]);
+    const { outcome } = run(instance, callOf(operation));
     const changed = snapshot().flatMap((bytes, n) =>
       [...bytes.keys()]
         .filter((at) => bytes[at] !== before[n][at])
@@ -70,14 +69,10 @@ function waitAlone(program: CProgram, setUp: SetUp, layer: LayerName): Waiting |
 }
 
 /** How many words a FIFO takes before a writer has to wait; nothing if that never comes. */
-export function capacityOf(program: CProgram, setUp: SetUp): number | undefined {
-  return alone(program, setUp, (instance) => {
+export function capacityOf(ready: Ready): number | undefined {
+  return alone(ready, (instance) => {
     const { session } = instance;
-    const write = instance.callOf(
-      program.operation("fifo", "write") as CFunction,
-      [instance.make("fifo", "fifo")],
-      0,
-    );
+    const write = instance.callsOn("fifo")("write");
     const how = { mode: "alone", memory: instance.memoryOf(0), tape: wordsOf(write) } as const;
     const { outcome } = session.runHelper("fill", [MOST_SLOTS], how);
     const waits = outcome === "blocked" || outcome === "spinning";
@@ -86,18 +81,18 @@ export function capacityOf(program: CProgram, setUp: SetUp): number | undefined 
 }
 
 /** Whether it can be filled with that many words and emptied, until it has gone round a few times. */
-export function goesRound(program: CProgram, setUp: SetUp, words: number): boolean {
+export function goesRound(ready: Ready, words: number): boolean {
   const laps = words > 100 ? 2 : 5;
-  const works = alone(program, setUp, (instance) => {
-    const fifo = [instance.make("fifo", "fifo")];
+  const works = alone(ready, (instance) => {
+    const callOf = instance.callsOn("fifo");
     return Array.from({ length: laps }).every((_, lap) => {
       const sent = Array.from({ length: words }, (_, n) => BigInt(1 + lap * words + n));
       const comesBack = (word: bigint): boolean => {
-        const { outcome, details } = call(instance, "fifo", "read", fifo);
+        const { outcome, details } = run(instance, callOf("read"));
         return outcome === "returned" && details[0] === word;
       };
       return (
-        sent.every((word) => call(instance, "fifo", "write", fifo, word).outcome === "returned") &&
+        sent.every((word) => run(instance, callOf("write", 0, word)).outcome === "returned") &&
         sent.every(comesBack)
       );
     });
@@ -105,25 +100,14 @@ export function goesRound(program: CProgram, setUp: SetUp, words: number): boole
   return works ?? false;
 }
 
-function call(
-  instance: Instance,
-  layer: LayerName,
-  operation: OperationName,
-  structs: readonly number[],
-  value?: Word,
-): Reply {
-  const fn = instance.program.operation(layer, operation) as CFunction;
-  return instance.session.run({
-    ...instance.callOf(fn, structs, 0, value),
-    mode: "alone",
-    memory: instance.memoryOf(0),
-  });
+function run(instance: Instance, call: CCall): Reply {
+  return instance.session.run({ ...call, mode: "alone", memory: instance.memoryOf(0) });
 }
 
 /** Returns undefined if the set-up fails. The models then fail in the same way, and report it. */
-function alone<T>(program: CProgram, setUp: SetUp, look: (instance: Instance) => T): T | undefined {
+function alone<T>(ready: Ready, look: (instance: Instance) => T): T | undefined {
   try {
-    using instance = new Instance(program, setUp);
+    using instance = new Instance(ready);
     return look(instance);
   } catch (error) {
     if (error instanceof Violation || error instanceof Undecided) return undefined;

@@ -1,0 +1,174 @@
+// What a run of main has left: its processes, and the library's memory as each of them sees it.
+import type { Site } from "../../explore/sim/subject.ts";
+import { N_PROC } from "../../machine/machine.ts";
+import type { CFunction, CVariable } from "../compile/debug-info.ts";
+import type { CProgram } from "../compile/program.ts";
+import { CONSTANTS, offsetsOf } from "../runtime/protocol.ts";
+import { changesIn, type Session } from "../runtime/session.ts";
+import type { LayerName } from "../source/names.ts";
+import { structAmong } from "./conventions.ts";
+import {
+  type Area,
+  follow,
+  isShared,
+  type Leaf,
+  leafIn,
+  MemoryMap,
+  type Route,
+} from "./memory-map.ts";
+import { childrenAmong } from "./patterns.ts";
+import { type Main, runMain } from "./run-main.ts";
+
+const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
+const [CALL, PROCESS] = [offsetsOf("call"), offsetsOf("process")];
+const FOLLOWED = ["at-work", "returned", "exited"];
+const MOST_BYTES = 2 ** 18;
+
+/** A cell that was written from outside a layer, or in one process's private memory. */
+export interface WrittenCell extends Leaf {
+  readonly root: number;
+  readonly route: Route;
+  readonly isAfterFork: boolean;
+  /** It comes after the first of what a pointer leads to, and so may belong to something else. */
+  readonly isUncertain: boolean;
+}
+
+/** A process of main, at the call of its first operation. */
+export interface MainProcess {
+  readonly pid: number;
+  readonly operation: CFunction;
+  readonly args: readonly bigint[];
+  readonly struct: number;
+  readonly site: Site | undefined;
+  /** The words of private memory that have changed since main first forked. */
+  readonly changes: ReadonlyMap<number, bigint>;
+}
+
+export class MainRecord {
+  readonly processes: readonly MainProcess[];
+  /** Those whose first operation is one that blocks. */
+  readonly sleepers: readonly MainProcess[];
+  /** The process that the harness's processors are modelled on, and whose pointers are followed. */
+  readonly guide: MainProcess;
+  /** A child neither came to an operation nor ended. */
+  readonly hasLostChild: boolean;
+  private readonly words = new Map<number, bigint>();
+
+  /** Runs main in the session. */
+  constructor(
+    readonly program: CProgram,
+    readonly session: Session,
+    readonly main: Main,
+  ) {
+    const stops = runMain(program, session, main);
+    const processes = stops.flatMap(({ outcome, pcs, details: args, memory }, n) => {
+      const operation = outcome === "at-work" && program.functionAt(pcs[0]);
+      if (!operation) return [];
+      const struct = structAmong(operation, args);
+      const site = program.siteAt(pcs[1]);
+      return { pid: FIRST_PID + n, operation, args, struct, site, changes: changesIn(memory) };
+    });
+    this.processes = processes;
+    this.hasLostChild = stops.slice(1).some(({ outcome }) => !FOLLOWED.includes(outcome));
+    const { sem, fifo } = program.facts.layers;
+    const blocking = [sem?.wait, fifo?.read, fifo?.write];
+    this.sleepers = processes.filter(({ operation }) => blocking.includes(operation.name));
+    // One that only wakes others may have no handler, so one that has a handler is preferred.
+    this.guide =
+      [...childrenAmong(processes), ...processes].find((one) => this.handlerOf(one)) ??
+      processes[0];
+  }
+
+  usersOf(layer: LayerName): MainProcess[] {
+    const names = this.program.namesOf(layer);
+    return this.processes.filter(({ operation }) => names.includes(operation.name));
+  }
+
+  /** The arguments of the first few calls of an init function. */
+  callsOf(init: CFunction): bigint[][] {
+    const { session } = this;
+    const calls: bigint[][] = [];
+    for (let at = session.ask("sighting", 0); at; at = session.ask("sighting", calls.length))
+      calls.push(session.wordsAt(at, CALL.end));
+    const ofInit = calls.filter((call) => Number(call[CALL.function]) === init.start);
+    return ofInit.map((call) => call.slice(CALL.args));
+  }
+
+  /** The words of the runtime's record of a process: its mask, its handler and so on. */
+  signalsOf(one?: MainProcess): bigint[] {
+    const start = this.session.addressOf("me");
+    const atFirstFork = this.session.wordsAt(start, PROCESS.end);
+    return atFirstFork.map((word, n) => one?.changes.get(start + 8 * n) ?? word);
+  }
+
+  handlerOf(one: MainProcess): number {
+    return Number(this.signalsOf(one)[PROCESS.handler]);
+  }
+
+  /** For each byte: the rank of the code that wrote it last, and whether after a fork; or 0. */
+  writersOf(address: number, length: number): Buffer {
+    return this.session.read(this.session.ask("shadow", address), length);
+  }
+
+  /** The memory that can be reached from these objects. */
+  areasFrom(roots: readonly Pick<CVariable, "name" | "address" | "type">[]): Area[] {
+    const map = new MemoryMap((address) => this.pointerAt(address, this.guide), "all");
+    for (const { name, address, type } of roots) map.add(name, address, type, false);
+    return map.areas;
+  }
+
+  /** The cells that code above this rank wrote last, and those that a child set in private memory. */
+  written(areas: readonly Area[], rank: number): WrittenCell[] {
+    return areas.flatMap((area) => {
+      const { address, type, isOpen, root, pointers } = area;
+      const length = Math.min(isOpen ? (N_PROC + 1) * type.size : type.size, MOST_BYTES);
+      const shadow = this.writersOf(address, length);
+      const bytes = this.session.read(address, length);
+      const cells: WrittenCell[] = [];
+      for (let at = 0; at < length; at++) {
+        const isAfterFork = (shadow[at] & AFTER_FORK) !== 0;
+        const isPersonal = isAfterFork && !isShared(address);
+        const isOutsiders = (shadow[at] & ~AFTER_FORK) > rank && (isAfterFork || bytes[at] !== 0);
+        if (!isPersonal && !isOutsiders) continue;
+        const leaf = leafIn(area, address + at);
+        const route = [...pointers, leaf.address - address];
+        const first = { index: 0, length: Infinity, stride: type.size };
+        const array = leaf.array ?? (isOpen ? first : undefined);
+        cells.push({ ...leaf, array, root, route, isAfterFork, isUncertain: at >= type.size });
+        at = leaf.address + leaf.size - 1 - address;
+      }
+      return cells;
+    });
+  }
+
+  /** Where a cell is for one process, whose pointers may differ from the guide's. */
+  addressIn(one: MainProcess, { root, route }: Pick<WrittenCell, "root" | "route">): number {
+    return follow(root, route, (address) => this.pointerAt(address, one));
+  }
+
+  valueIn(one: MainProcess, cell: Pick<WrittenCell, "root" | "route" | "size">): bigint {
+    const address = this.addressIn(one, cell);
+    return this.isMemory(address) ? this.valueAt(address, cell.size, one) : 0n;
+  }
+
+  private valueAt(address: number, size: number, { changes }: MainProcess): bigint {
+    const start = address - (address % 8);
+    const [low, high] = [start, start + 8].map(
+      (at) => changes.get(at) ?? this.words.getOrInsertComputed(at, () => this.session.peek(at, 8)),
+    );
+    return BigInt.asUintN(8 * size, (low | (high << 64n)) >> BigInt(8 * (address - start)));
+  }
+
+  private pointerAt(address: number, one: MainProcess): number {
+    const target = this.isMemory(address) ? Number(this.valueAt(address, 8, one)) : 0;
+    return this.isMemory(target) ? target : 0;
+  }
+
+  /** Whether it is the solution's: in the runtime's arenas, or among the program's variables. */
+  isMemory(address: number): boolean {
+    const { symbols } = this.program.facts;
+    const [first = 0, last = 0] = ["__data_start", "_end"].map((name) => symbols.get(name));
+    const isInArena = address >= ARENA_AT && address < ARENA_AT + 2 * ARENA_BYTES;
+    return isInArena || (address >= first && address < last);
+  }
+}
