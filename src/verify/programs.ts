@@ -15,7 +15,7 @@ import { setUpOf } from "./set-up/origins.ts";
 import { findMain, type Main } from "./set-up/run-main.ts";
 import type { Ready } from "./set-up/set-up.ts";
 import { type Shrunk, shrink } from "./set-up/shrink.ts";
-import { capacityOf, processorLimits } from "./set-up/solo-runs.ts";
+import { capacityOf, isLockHeldWhenZeroed, processorLimits } from "./set-up/solo-runs.ts";
 import { ARCHIVE } from "./source/entries.ts";
 import type { HandIn, Sources } from "./source/hand-in.ts";
 import type { LayerName } from "./source/names.ts";
@@ -75,7 +75,13 @@ export async function prepare(
   const constants = await constantsOf(workshop, choice.units);
   const declared = (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value;
   const setUp = setUpOf(program, main);
-  const { serves, sleeps, ...limits } = processorLimits({ program, setUp }, layers, declared);
+  const releasesLock = layers.includes("lock") && isLockHeldWhenZeroed({ program, setUp });
+  const { serves, sleeps, ...numbers } = processorLimits(
+    { program, setUp: { ...setUp, releasesLock } },
+    layers,
+    declared,
+  );
+  const limits = { ...numbers, releasesLock };
   const full = { program, setUp: { ...setUp, ...limits } };
 
   async function withMacro(macro: string, value: number): Promise<Ready | undefined> {
@@ -113,6 +119,7 @@ export async function prepare(
         (name) => `${name} is an atomic test-and-set; its assembly is not run`,
       ),
       ...notes,
+      ...(releasesLock ? ["a spin lock by itself starts as spin_unlock leaves it"] : []),
       ...setUp.assumed,
       ...(passedOver.length > 0 ? [`${listed(passedOver, "and")} can be left out`] : []),
       ...(small ? [`for the models, ${small.macro} is ${small.value}`] : []),

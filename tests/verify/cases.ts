@@ -695,6 +695,27 @@ export const DEPARTS = [
     "kill(",
   ],
   [
+    "a second reader sleeps on the FIFO's own mutex",
+    edited(
+      T,
+      ["fifo.h", "words, mutex;", "words, mutex, reading;"],
+      ["fifo.c", "f->head = f->tail = 0;", "sem_init(&f->reading, 1);"],
+      [
+        "fifo.c",
+        "sem_wait(&f->words);\n    sem_wait(&f->mutex);",
+        "sem_wait(&f->reading);\n    sem_wait(&f->words);",
+      ],
+      [
+        "fifo.c",
+        "sem_inc(&f->mutex);\n    sem_inc(&f->room);",
+        "sem_inc(&f->reading);\n    sem_inc(&f->room);",
+      ],
+    ),
+    "fifo-wakes-all",
+    "wakes-not-all",
+    "sem_wait(&f->reading)",
+  ],
+  [
     "it polls",
     edited(T, ["sem.c", "sigsuspend(&before);", "usleep(100);"]),
     "wait-sleeps",

@@ -40,15 +40,31 @@ if(NOT BREAK)
 endif()
 `;
 
+const COUNT = "s->count = count;";
+const LOCK_WITH_POINTER = [
+  ["spin.h", "void spin_lock", "struct spin { volatile char *word; };\nvoid spin_lock"],
+  ["*", "lock(volatile char *lock)", "lock(struct spin *lock)"],
+  ["spin.c", "tas(lock)", "tas(lock->word)"],
+  ["spin.c", "*lock = 0", "*lock->word = 0"],
+  ["sem.h", "struct sem {", '#include "spin.h"\nstruct sem {'],
+  ["sem.h", "volatile char lock;", "struct spin lock;\n    volatile char word;"],
+];
+const FREE_IS_ONE = [
+  ["spin.c", "tas(lock)", "!__sync_lock_test_and_set(lock, 0)"],
+  ["spin.c", "*lock = 0", "*lock = 1"],
+];
+/** Too long for a tar's header. */
+const STORE = "store".repeat(25);
+
 /** The case, if the tool that it needs is installed. */
 const needing = (tool, ...cases) => (Bun.which(tool) ? cases : []);
 
 /** An archive in which sem.c is a link to a file of another name. */
 function withLink(ending, ...command) {
   return async (folder) => {
-    writeFolder(folder, { ...S, "store/semaphore.txt": S["sem.c"] });
+    writeFolder(folder, { ...S, [`${STORE}/semaphore.txt`]: S["sem.c"] });
     rmSync(`${folder}/sem.c`);
-    symlinkSync("store/semaphore.txt", `${folder}/sem.c`);
+    symlinkSync(`${STORE}/semaphore.txt`, `${folder}/sem.c`);
     await execa(command[0], [...command.slice(1), folder + ending, "."], { cwd: folder });
     return folder + ending;
   };
@@ -108,19 +124,28 @@ export const PASS = [
   ],
   [
     "sem_init sets the lock up",
-    edited(
-      S,
-      ["spin.h", "void spin_lock", "struct spin { volatile char *word; };\nvoid spin_lock"],
-      ["*", "lock(volatile char *lock)", "lock(struct spin *lock)"],
-      ["spin.c", "tas(lock)", "tas(lock->word)"],
-      ["spin.c", "*lock = 0", "*lock->word = 0"],
-      ["sem.h", "struct sem {", '#include "spin.h"\nstruct sem {'],
-      ["sem.h", "volatile char lock;", "struct spin lock;\n    volatile char word;"],
-      ["sem.c", "s->count = count;", "s->count = count;\n    s->lock.word = &s->word;"],
-    ),
+    edited(S, ...LOCK_WITH_POINTER, ["sem.c", COUNT, `${COUNT} s->lock.word = &s->word;`]),
     "run counter",
   ],
-  ["a tar has a link", withLink(".tar", "tar", "-cf"), "semaphore in sem.c"],
+  [
+    "fifo_init sets the locks up",
+    edited(T, ...LOCK_WITH_POINTER, [
+      "fifo.c",
+      "f->head = f->tail = 0;",
+      ["room", "words", "mutex"].map((s) => `f->${s}.lock.word = &f->${s}.word;`).join(" "),
+    ]),
+    "run 63 writers",
+  ],
+  [
+    "a free lock is 1, and sem_init makes it so",
+    edited(S, ...FREE_IS_ONE, ["sem.c", COUNT, `${COUNT} s->lock = 1;`]),
+    "starts as spin_unlock leaves it",
+  ],
+  ...["gnu", "pax"].map((format) => [
+    `a ${format} tar has a link`,
+    withLink(".tar", "tar", `--format=${format}`, "-cf"),
+    "semaphore in sem.c",
+  ]),
   ...needing("zip", ["a zip has a link", withLink(".zip", "zip", "-ry"), "semaphore in sem.c"]),
   [
     "a zip has a name in UTF-8",
@@ -193,6 +218,22 @@ export const FAIL = [
     /./,
   ],
   [
+    "a static remembers which semaphore it waited on first",
+    edited(T, [
+      "sem.c",
+      JOIN,
+      `static struct sem *first;\nfirst = first ?: s;\n${JOIN.replace("s->", "first->")}`,
+    ]),
+    "not-woken",
+    /./,
+  ],
+  [
+    "a free lock is 1, and nothing makes it so",
+    edited(S, ...FREE_IS_ONE),
+    "endless-loop",
+    "__sync",
+  ],
+  [
     "an index overflows after 32,768 words",
     edited(
       T,
@@ -220,6 +261,21 @@ export const INCONCLUSIVE = [
     ]),
     "set-up",
     "The harness supplied a set-up of its own",
+  ],
+  [
+    "each child initialises the semaphore again",
+    edited(S, ["main.c", "my_procnum = w;", "my_procnum = w, sem_init(s, 1);"]),
+    "set-up",
+    "main.c:13 initialises a struct again",
+  ],
+  [
+    "a tar is cut short",
+    archive(
+      ".tar",
+      new Bun.Archive(S).bytes().then((bytes) => bytes.subarray(0, 4000)),
+    ),
+    "unreadable",
+    "The archive is damaged",
   ],
   [
     "it is a .tar.xz",

@@ -21,6 +21,7 @@ int has_forked;
 
 static struct {
   int children, workers, sighting_count;
+  void *late_init; // a call that initialises a shared struct again, when some process is at work
   struct call sightings[MOST_FUNCTIONS]; // the first calls of each init function
   struct answer answers[MOST_CHILDREN + 1];
 } *seen;
@@ -69,7 +70,12 @@ int take_breakpoint(void *at, void *context) {
     send_answer();
   }
   int earlier = 0;
-  for (int n = 0; n < seen->sighting_count; n++) earlier += seen->sightings[n].function == call.function;
+  for (struct call *one = seen->sightings; one < seen->sightings + seen->sighting_count; one++) {
+    if (one->function != call.function) continue;
+    earlier++;
+    if (one->args[0] == call.args[0] && is_shared((void *)call.args[0]) && seen->workers > 0)
+      seen->late_init = seen->late_init ?: caller_in(context);
+  }
   if (earlier == MOST_SIGHTINGS || seen->sighting_count == MOST_FUNCTIONS) return 1;
   seen->sightings[seen->sighting_count++] = call;
   if (!is_shared((void *)call.args[0])) semlab_keep((char *)call.args[0], 1024);
@@ -166,6 +172,7 @@ int sim_waitpid(int pid, int *status) {
 
 int sim_wait(int *status) { return sim_waitpid(-1, status); }
 
+void *semlab_late_init(void) { return seen->late_init; }
 int semlab_children(void) { return seen->children; }
 struct call *semlab_sighting(int n) { return n < seen->sighting_count ? &seen->sightings[n] : NULL; }
 

@@ -155,7 +155,8 @@ export class Instance implements Disposable {
     // Main may set a member before the init, which needs it, or afterwards. So it is set at both times.
     for (const cell of template?.cells ?? [])
       if (!cell.isPersonal && cell.route.length === 1) this.set({ ...cell, root }, 0);
-    const init = template?.skipsInit ? undefined : program.operation(layer, "init");
+    const how = layer === "lock" && this.setUp.releasesLock ? "unlock" : "init";
+    const init = template?.skipsInit ? undefined : program.operation(layer, how);
     const request = init && ({ ...this.callOf(init, [root], 0, count), mode: "plain" } as const);
     if (request && mayFail) session.run(request);
     else if (request) this.run(init, request);

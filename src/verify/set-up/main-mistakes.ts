@@ -51,6 +51,10 @@ export function judgeMain(
     else if (sleepers.length === processes.length) mistakes.push(finding);
     else unseen.push(`${main.path} was not seen to initialise its semaphore`);
   }
+  // Main's delays are skipped, and one of them may keep this from doing harm.
+  const late = program.siteAt(record.session.ask("late_init"));
+  if (late)
+    unseen.push(`${late.file}:${late.line} initialises a struct again while it may be in use`);
   return { mistakes, suspected, unseen };
 }
 

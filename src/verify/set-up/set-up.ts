@@ -48,6 +48,8 @@ export interface SetUp {
   readonly main: Main | undefined;
   /** No code that can be run installs a handler, so the harness gives SIGUSR1 an empty one. */
   readonly needsHandler: boolean;
+  /** Zeroed memory is no free lock, and only a higher layer's init makes it one. So a lone lock is released first. */
+  readonly releasesLock?: boolean;
   /** The variables that the operations, the init functions or the handler use. */
   readonly variables: readonly CVariable[];
   /** What each processor sets outside the structs: variables, its signal mask and its handler. */

@@ -68,6 +68,14 @@ function waitAlone(ready: Ready, layer: LayerName): Waiting | undefined {
   });
 }
 
+/** Whether it is left to a semaphore's or a FIFO's init to make a lock free. */
+export function isLockHeldWhenZeroed(ready: Ready): boolean {
+  const { lock, sem, fifo } = ready.program.facts.layers;
+  if (lock?.init || !(sem || fifo)) return false;
+  const outcome = alone(ready, (one) => run(one, one.callsOn("lock")("lock")).outcome);
+  return outcome === "spinning";
+}
+
 /** How many words a FIFO takes before a writer has to wait; nothing if that never comes. */
 export function capacityOf(ready: Ready): number | undefined {
   return alone(ready, (instance) => {
