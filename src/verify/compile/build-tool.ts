@@ -27,6 +27,7 @@ export async function askBuildTools(
 ): Promise<{ targets: Target[]; failures: Map<string, string> }> {
   const [targets, failures] = [[] as Target[], new Map<string, string>()];
   if (handIn.buildFiles.size > 0) await writeCopy(handIn, folder);
+  const sources = [...handIn.sources.keys()];
   const rank = (path: string): number => 2 * path.split("/").length + Number(/CMake/i.test(path));
   for (const [from, text] of [...handIn.buildFiles].sort(([a], [b]) => rank(a) - rank(b))) {
     // A build file further up may have covered this folder, and with flags of its own.
@@ -36,12 +37,7 @@ export async function askBuildTools(
       const ask = /CMake/i.test(basename(from)) ? askCMake : askMake;
       const outputs = await ask(tools, join(folder, from), text);
       const found = outputs.flatMap((output, n) =>
-        [...programsIn(output, folder, [...handIn.sources.keys()])].map(([path, files]) => ({
-          path,
-          from,
-          isDefault: n === 0,
-          files,
-        })),
+        programsIn(output, folder, sources).map((one) => ({ ...one, from, isDefault: n === 0 })),
       );
       if (found.length === 0) throw new Error("it links no C program");
       targets.push(...found);

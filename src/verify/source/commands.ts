@@ -8,14 +8,15 @@ export type Files = ReadonlyMap<string, readonly string[]>;
 const COMPILER = /^(.*[/-])?(g?cc|clang(\+\+)?|[cg]\+\+|c[89]9|tcc)(-[\d.]+)?$/;
 const BEFORE_COMMAND = /^(\w+=.*|ccache|time)$/;
 const SHELL_LOGIC = /^(if|then|else|for|do|while|case)$/;
-const MEANINGFUL = /^-([DU][A-Za-z_]|I.|std=\w+$|ansi$)/;
+const MEANINGFUL =
+  /^-([DU][A-Za-z_]|I.|include.|imacros.|std=|ansi$|pthread$|f(un)?signed-char|fshort-enums)/;
 
-/** Paths are from `root`, where the commands begin. Throws if only a shell could tell what one does. */
+/** Paths are from `root`, where the commands begin. Throws if one takes flags from elsewhere. */
 export function programsIn(
   output: string,
   root: string,
   sources: readonly string[],
-): Map<string, Files> {
+): { path: string; files: Files }[] {
   const [made, programs] = [new Map<string, Files>(), new Map<string, Files>()];
   const folders = [root];
   for (const line of output.replaceAll("\\\n", "").split("\n")) {
@@ -30,15 +31,15 @@ export function programsIn(
         words.findIndex((word) => !BEFORE_COMMAND.test(word)),
       );
       const isCompiler = COMPILER.test(name);
-      const needsShell = isCompiler
-        ? /[$`]/.test(`${args}`)
+      const isHidden = isCompiler
+        ? /[$`]|(^|,)@/.test(`${args}`)
         : SHELL_LOGIC.test(name) && args.some((one) => COMPILER.test(one));
-      if (needsShell) throw new Error(`only a shell can tell what this does: ${line.slice(0, 80)}`);
+      if (isHidden) throw new Error(`its words do not show what this does: ${line.slice(0, 80)}`);
       if (name === "cd") folder = posix.resolve(folder, args[0] ?? "");
       if (!isCompiler && !/(^|[/-])ar$/.test(name)) continue;
 
       const flags = meaningful(args).map((flag) =>
-        flag.replace(/(?<=^-I).*/, (dir) => pathOf(dir) || "."),
+        flag.replace(/(?<=^-(I|include|imacros)).*/, (path) => pathOf(path) || "."),
       );
       const isInput = (path: string, arg: string): boolean =>
         path === pathOf(arg) ||
@@ -61,7 +62,7 @@ export function programsIn(
         programs.set(pathOf(output ?? "a.out"), files);
     }
   }
-  return programs;
+  return [...programs].map(([path, files]) => ({ path, files }));
 }
 
 /** The words of each command on a line. A variable of the shell's stays as it is written. */
@@ -76,8 +77,11 @@ export function commandsOf(line: string): string[][] {
 }
 
 function meaningful(args: readonly string[]): string[] {
-  const joined = args.map((arg, n) =>
-    /^-[DUI]$/.test(args[n - 1] ?? "") ? args[n - 1] + arg : arg,
+  const words = args
+    .flatMap((arg) => (arg.startsWith("-Wp,") ? arg.split(",") : arg))
+    .map((word) => word.replace(/^-(iquote|isystem|idirafter)/, "-I"));
+  const joined = words.map((word, n) =>
+    /^-([DUI]|include|imacros)$/.test(words[n - 1] ?? "") ? words[n - 1] + word : word,
   );
   // Older compilers know C23 only by the name of its draft.
   return joined
