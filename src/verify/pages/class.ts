@@ -7,7 +7,8 @@ import { type Check, REQUIREMENTS } from "../../explore/rules/requirements.ts";
 import { briefOf, type Finding, type Solution } from "../result.ts";
 import { sharedFolders } from "../source/paths.ts";
 
-export const PROBLEMS = ["1 Lock", "2 Semaphore", "3 FIFO", "4 Acid test"];
+const PROBLEMS = ["1 Lock", "2 Semaphore", "3 FIFO", "4 Acid test"];
+export const COLUMNS = ["Folder", "Verdict", ...PROBLEMS, "Why"];
 const WORST_FIRST = ["fail", "departs", "absent", "unchecked"] as const;
 
 /** Each folder's path, less the part that all share. */

@@ -14,12 +14,12 @@ import { traceBlock } from "../../report/render/blocks/trace.ts";
 import type { Finding, Solution } from "../result.ts";
 import {
   byProblem,
+  COLUMNS,
   countsByKind,
   factsOf,
   gist,
   headline,
   namesOf,
-  PROBLEMS,
   provenance,
   tally,
 } from "./class.ts";
@@ -49,7 +49,7 @@ export function renderSolutions(
       `# ${TITLE}`,
       `> ${tally(solutions)}${compiler ? ` Compiled with ${text(compiler)}.` : ""}`,
       ...(notes.length > 0 ? [list(notes.map(text))] : []),
-      table([["Folder", "Verdict", ...PROBLEMS, "Why"], ...rows]),
+      table([COLUMNS, ...rows]),
       `## ${MISTAKES_HEADING}`,
       counts.length > 0
         ? table([["Solutions", "Mistake", "Sort"], ...counts], "r")
@@ -68,14 +68,12 @@ function marked(result: string): string {
 function section(solution: Solution, name: string): Block[] {
   const { findings, departures, evidence, checks } = solution;
   const facts = factsOf(solution).map((fact) => fact[0].toUpperCase() + fact.slice(1));
-  const passed = (["model", "run"] as const).flatMap((kind) => {
-    const items = evidence
-      .filter((one) => one.kind === kind)
-      .map((one) => (kind === "run" ? `${one.name} (${one.summary})` : one.name));
-    return items.length > 0
-      ? `${kind === "run" ? "Runs passed" : "Models verified"}: ${listed(items, "and")}`
-      : [];
-  });
+  const models = evidence.flatMap(({ kind, name }) => (kind === "model" ? name : []));
+  const runs = evidence.flatMap((one) =>
+    one.kind === "run" ? `${one.name} (${one.summary})` : [],
+  );
+  if (models.length > 0) facts.push(`Models verified: ${listed(models, "and")}`);
+  if (runs.length > 0) facts.push(`Runs passed: ${listed(runs, "and")}`);
   const results = checks.map(({ name, result }) =>
     [`${REQUIREMENTS[name].problem}`, REQUIREMENTS[name].text, result].map(text).map(marked),
   );
@@ -88,7 +86,7 @@ function section(solution: Solution, name: string): Block[] {
       .filter((one) => !findings.includes(one))
       .flatMap((one) => findingBlocks({ ...one, trace: undefined }, "Departure: ")),
     ...(isChecked ? [table([["Problem", "Requirement", "Result"], ...results], "r")] : []),
-    ...(facts.length + passed.length > 0 ? [list([...facts, ...passed].map(text))] : []),
+    ...(facts.length > 0 ? [list(facts.map(text))] : []),
   ];
 }
 

@@ -6,12 +6,12 @@ import { traceTable } from "../../explore/trace/table.ts";
 import type { Finding, Solution } from "../result.ts";
 import {
   byProblem,
+  COLUMNS,
   countsByKind,
   factsOf,
   gist,
   headline,
   namesOf,
-  PROBLEMS,
   provenance,
   tally,
 } from "./class.ts";
@@ -30,7 +30,7 @@ export function describeClass(solutions: readonly Solution[]): string {
   ]);
   return [
     ...solutions.map(describe),
-    columns([["Folder", "Verdict", ...PROBLEMS, "Why"], ...rows]).join("\n"),
+    columns([COLUMNS, ...rows]).join("\n"),
     ...(counts.length > 0 ? [["Mistakes by kind:", ...columns(counts)].join("\n")] : []),
     tally(solutions),
   ].join("\n\n");
