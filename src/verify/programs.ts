@@ -161,13 +161,11 @@ function uncoveredFunctions(all: readonly Unit[], program: CProgram): string[] {
   return [...new Set(names).difference(program.library).difference(ofTests)].sort();
 }
 
-function checkableLayers(program: CProgram): {
-  layers: LayerName[];
-  obstacles: Inconclusive[];
-  notes: string[];
-} {
+type Checkable = { layers: LayerName[]; obstacles: Inconclusive[]; notes: string[] };
+
+function checkableLayers(program: CProgram): Checkable {
   const present = program.facts.layers;
-  const [layers, obstacles, notes] = [[] as LayerName[], [] as Inconclusive[], [] as string[]];
+  const { layers, obstacles, notes }: Checkable = { layers: [], obstacles: [], notes: [] };
   for (const layer of program.layers.toReversed()) {
     const obstacle = obstacleTo(program, layer);
     // A lock of an unusual shape is still tested through whatever is built on it.

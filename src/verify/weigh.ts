@@ -202,7 +202,7 @@ function unlessHeading(finding: Finding, program: CProgram | undefined): Finding
 
 function withExcerpt(finding: Finding, program: CProgram | undefined): Finding {
   const { file, line } = finding;
-  const text = file && program?.facts.sources.get(file);
+  const text = file && program?.textOf(file);
   if (!text || !line) return finding;
   const firstLine = Math.max(line - NEIGHBOURS, 1);
   const lines = text

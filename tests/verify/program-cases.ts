@@ -53,6 +53,15 @@ const FREE_IS_ONE = [
   ["spin.c", "tas(lock)", "!__sync_lock_test_and_set(lock, 0)"],
   ["spin.c", "*lock = 0", "*lock = 1"],
 ];
+const [INIT, CLEAR] = ["fifo_init(f);", "memset(f, 0, sizeof *f);"];
+const HEADERS = "#include <fcntl.h>\n#include <signal.h>\n#include <string.h>\n";
+const inMain = (files, from, to) =>
+  edited({ ...files, "main.c": HEADERS + files["main.c"] }, ["main.c", from, to]);
+const IN_FILE = edited(inMain(S, " | MAP_ANONYMOUS, -1", ", fd"), [
+  "main.c",
+  "    struct sem *s",
+  '    int fd = shm_open("/sem", O_RDWR | O_CREAT, 0600);\n    struct sem *s',
+]);
 /** Too long for a tar's header. */
 const STORE = "store".repeat(25);
 
@@ -101,6 +110,15 @@ export const PASS = [
       },
       "-DUSE_LOCK, as Makefile says",
     ],
+    ...["-include config.h", "-imacros config.h", "-Wp,-DUSE_LOCK"].map((flag) => [
+      `the definition comes by ${flag}`,
+      {
+        ...NEEDS_DEFINE,
+        "config.h": "#define USE_LOCK\n",
+        Makefile: `a:\n\tcc ${flag} ${SOURCES}\n`,
+      },
+      "as Makefile says",
+    ]),
     [
       "a smaller program is built too",
       {
@@ -116,6 +134,21 @@ export const PASS = [
     { ...NEEDS_DEFINE, "CMakeLists.txt": CMAKE },
     "-DUSE_LOCK, as CMakeLists.txt says",
   ]),
+  [
+    "main clears the struct before its init",
+    inMain(T, INIT, `${CLEAR} ${INIT}`),
+    "main.c sets things up",
+  ],
+  [
+    "main's highest number is the last on the wait list",
+    inMain(S, "w <= 4", "w <= 63"),
+    "main.c sets things up",
+  ],
+  [
+    "main lengthens its file after mapping it",
+    inMain(IN_FILE, "sem_init(", "ftruncate(fd, sizeof *s), sem_init("),
+    "main.c sets things up",
+  ],
   ["main wants options", OPTIONS, "with the arguments -w4 -n4"],
   [
     "the lock prefix has a slash",
@@ -176,6 +209,37 @@ export const FAIL = [
     edited(T, ["main.c", "sizeof *f", "sizeof f"]),
     "small-mapping",
     "mmap",
+  ],
+  ["main maps a file that has no length", IN_FILE, "small-mapping", "mmap"],
+  [
+    "main's processes use a copy of the struct",
+    inMain(S, "for (int w", "struct sem copy = *s;\ns = &copy;\nfor (int w"),
+    "not-shared",
+    "sem_wait(s)",
+  ],
+  [
+    "main's highest number is past the wait list",
+    inMain(S, "w <= 4", "w <= 64"),
+    "out-of-bounds",
+    "sem_wait(s)",
+  ],
+  [
+    "main clears the struct after its init",
+    inMain(T, INIT, `${INIT} ${CLEAR}`),
+    "not-initialised",
+    "fifo_",
+  ],
+  [
+    "main initialises another struct",
+    inMain(T, INIT, "static struct fifo g; fifo_init(&g);"),
+    "not-initialised",
+    "fifo_",
+  ],
+  [
+    "main takes the handler away",
+    inMain(S, "for (int w", "signal(SIGUSR1, SIG_DFL);\nfor (int w"),
+    "no-handler",
+    "sig",
   ],
   [
     "main numbers no process",
@@ -251,6 +315,18 @@ export const INCONCLUSIVE = [
     { ...NEEDS_DEFINE, Makefile: "$(error set CC first)\n" },
     "toolchain",
     "Makefile could not be asked for the flags",
+  ],
+  ...needing("make", [
+    "the flags are in a file of the compiler's",
+    { ...NEEDS_DEFINE, flags: "-DUSE_LOCK\n", Makefile: `a:\n\tcc @flags ${SOURCES}\n` },
+    "toolchain",
+    "its words do not show what this does",
+  ]),
+  [
+    "main's mapping cannot be written",
+    inMain(S, " | PROT_WRITE", ""),
+    "set-up",
+    "main.c could not be run",
   ],
   [
     "main cannot be followed to its first operation",

@@ -28,9 +28,7 @@ const FULL = { seconds: 1, share: 1 };
 const QUICK = { seconds: 0.05, share: 0.3 };
 /** A run that is too slow to do its least work is stopped after this long. */
 const PATIENT_SECONDS = 20;
-const [NOBODY, READERS, WRITERS] = (["nobody", "readers", "writers"] as const).map((who) =>
-  HOLDS.indexOf(who),
-);
+const { nobody: NOBODY, readers: READERS, writers: WRITERS } = HOLDS;
 
 export interface Trial extends Ready {
   readonly isQuick: boolean;
@@ -57,7 +55,7 @@ async function acidTest(run: ScaledRun, trial: Trial): Promise<Ending> {
   if (run.procs < 2) return { kind: "left out", why: `${shownBy}, which needs 2 processors` };
   try {
     using memory = new AcidMemory(run.procs, run.writers * run.items);
-    using instance = new Instance(trial, memory.fd);
+    using instance = new Instance(trial, memory.shared.fd);
     launch(run, memory, instance);
     const { stall, swings } = await supervise(run, trial, memory, instance).finally(() =>
       instance.session.ask("end_processes"),

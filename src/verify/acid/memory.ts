@@ -19,13 +19,13 @@ export class AcidMemory implements Disposable {
   /** What the writers send, one after another; and (1 + reader, word) for each that is read. */
   readonly words: BigUint64Array;
   readonly log: BigUint64Array;
-  private readonly memory: ReturnType<typeof createMemory>;
+  readonly shared: ReturnType<typeof createMemory>;
 
   constructor(procs: number, words: number) {
     const bytes = WORDS_AT + 8 * (3 * words + 2);
     this.bytes = BOARD_BYTES + bytes;
-    this.memory = createMemory(bytes);
-    const { buffer, board } = this.memory;
+    this.shared = createMemory(bytes);
+    const { buffer, board } = this.shared;
     this.board = board.slice(0, procs);
     this.status = this.board.map(
       (_, n) => new Int32Array(buffer, 4 * ACID.ROW_CELLS * n, ACID.ROW_CELLS),
@@ -35,16 +35,12 @@ export class AcidMemory implements Disposable {
     this.log = new BigUint64Array(buffer, WORDS_AT + 8 * words, 2 * words + 2);
   }
 
-  get fd(): number {
-    return this.memory.fd;
-  }
-
   setCalls(procnum: number, calls: readonly CCall[]): void {
     const at = CALLS_AT + 8 * CALL_WORDS * ACID.CALLS * procnum;
-    new BigUint64Array(this.memory.buffer, at).set(calls.flatMap(wordsOf));
+    new BigUint64Array(this.shared.buffer, at).set(calls.flatMap(wordsOf));
   }
 
   [Symbol.dispose](): void {
-    this.memory.release();
+    this.shared.release();
   }
 }

@@ -97,14 +97,18 @@ export class CProgram {
     });
   }
 
+  textOf(file = ""): string {
+    return this.facts.sources.get(file) ?? "";
+  }
+
   siteOf(file: string, line: number): Site {
-    const text = this.facts.sources.get(file)?.split("\n")[line - 1] ?? "";
+    const text = this.textOf(file).split("\n")[line - 1] ?? "";
     return { file, line, source: text.trim().replace(/\s+/g, " ").slice(0, 100) };
   }
 
   /** The head of the innermost loop around a line, or else that line. */
   loopAround(site: Site): Site {
-    const line = loopAround(this.facts.sources.get(site.file) ?? "", [site.line]);
+    const line = loopAround(this.textOf(site.file), [site.line]);
     return line ? this.siteOf(site.file, line) : site;
   }
 
@@ -118,10 +122,8 @@ export class CProgram {
     );
     for (const { file, line } of sites.filter((site) => site !== undefined)) {
       // A block is known by its first line, and runs on to the next brace.
-      const rest = codeOf(this.facts.sources.get(file) ?? "")
-        .split("\n")
-        .slice(line - 1)
-        .join("\n");
+      const lines = codeOf(this.textOf(file)).split("\n");
+      const rest = lines.slice(line - 1).join("\n");
       const [upToReturn] = /^(?:[^{}]|\{(?=.*\breturn\b))*?\breturn\b/.exec(rest) ?? [];
       if (upToReturn) return this.siteOf(file, line + upToReturn.split("\n").length - 1);
     }

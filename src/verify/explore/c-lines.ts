@@ -34,7 +34,7 @@ export class CLines {
   }
 
   textOf(file: string): string {
-    return this.program.facts.sources.get(file) ?? "";
+    return this.program.textOf(file);
   }
 
   site(error?: unknown): Site | undefined {

@@ -7,8 +7,7 @@ import { type ProcessField, ROLES } from "../runtime/protocol.ts";
 import {
   type CallRequest,
   changesIn,
-  guessesOf,
-  identityOf,
+  glanceAt,
   type Reply,
   readReply,
 } from "../runtime/session.ts";
@@ -129,10 +128,10 @@ export class CallGraphs {
     );
     let [first, edge] = [undefined as CallNode | undefined, from];
     for (const stop of this.instance.session.runAhead({ ...request, tape: tape.reverse() })) {
-      const node = known.getOrInsertComputed(identityOf(stop), () =>
+      const { identity, result, counted } = glanceAt(stop);
+      const node = known.getOrInsertComputed(identity, () =>
         this.nodeFor(readReply(stop), request, edge),
       );
-      const { result, counted } = guessesOf(stop);
       this.learnFrom(node.reply, counted);
       edge?.[0].next.getOrInsert(edge[1], node);
       first ??= node;

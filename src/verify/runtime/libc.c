@@ -22,6 +22,7 @@ static struct {
   int block_count;
   struct block { char *at; word bytes, pc, is_late; } blocks[MOST_BLOCKS]; // see session.ts
 } *memory;
+static struct mapped_file { int fd; char *at; } last_file;
 
 static __attribute__((constructor(101))) void start(void) { memory = map_for_all(sizeof *memory); }
 
@@ -42,9 +43,16 @@ void *semlab_map(size_t bytes, int is_shared) {
   return at;
 }
 
+// A mapping of a file is only as long as the file, which main may lengthen after it has mapped it.
 struct block *semlab_block_around(char *at) {
-  for (struct block *one = memory->blocks; one < memory->blocks + memory->block_count; one++)
-    if (at >= one->at && at < one->at + one->bytes) return one;
+  static struct block found;
+  struct stat file;
+  for (struct block *one = memory->blocks; one < memory->blocks + memory->block_count; one++) {
+    if (at < one->at || at >= one->at + one->bytes) continue;
+    found = *one;
+    if (one->at == last_file.at && fstat(last_file.fd, &file) == 0) found.bytes = file.st_size;
+    return &found;
+  }
   return NULL;
 }
 
@@ -62,9 +70,11 @@ void *sim_mmap(void *hint, size_t bytes, int protection, int flags, int fd, off_
   ENTER(), only_in_set_up();
   struct stat file = {0};
   if (bytes == 0 || !(flags & (MAP_SHARED | MAP_PRIVATE))) return errno = EINVAL, MAP_FAILED;
+  if (!(protection & PROT_WRITE) && flags & MAP_ANONYMOUS) return mmap(hint, bytes, protection, flags, -1, 0);
   if (!(flags & MAP_ANONYMOUS) && fstat(fd, &file) < 0) return MAP_FAILED;
   if (!(flags & MAP_SHARED) || !S_ISREG(file.st_mode)) return semlab_map(bytes, (flags & MAP_SHARED) != 0) ?: MAP_FAILED;
   struct object *object = object_for(BY_FILE, file.st_ino, (size_t)file.st_size > offset + bytes ? file.st_size : offset + bytes);
+  if (object && !has_forked) last_file = (struct mapped_file){dup(fd), object->at};
   return object ? object->at + offset : MAP_FAILED;
 }
 

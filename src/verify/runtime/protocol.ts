@@ -124,38 +124,29 @@ export function offsetsOf<R extends keyof Records>(
 // The acid test's memory: the board, then a status row for each processor, the calls of each, the
 // cells, and the words.
 export const ACID_JOBS = ["lock", "sem", "cv", "fifo"] as const;
-export const HOLDS = ["nobody", "readers", "writers"] as const;
+export const HOLDS = numbered(["nobody", "readers", "writers"]);
 /** In a status row, after the watchdog's cells: how the process has failed, if it has. */
 export const FAILURE = { outcome: STATUS_CELLS, detail: STATUS_CELLS + 1, pc: STATUS_CELLS + 3 };
 /** Those from 32 on are written by the processes, and so have a cache line of their own. */
 export const CELLS = {
-  job: 0,
-  procs: 1,
-  readers: 2,
-  items: 3,
-  permits: 4,
-  stop: 5,
-  hold: 6,
-  go: 7,
-  finished: 32,
-  counter: 33,
-  holders: 34,
-  most_holders: 35,
-  logged: 36,
+  ...numbered(["job", "procs", "readers", "items", "permits", "stop", "hold", "go"]),
+  ...numbered(["finished", "counter", "holders", "most_holders", "logged"], 32),
 };
 export const ACID = { ROW_CELLS: board.BOARD_BYTES / N_PROC / 4, CALLS: 5, CELLS: 64 };
 
+function numbered<Name extends string>(names: readonly Name[], first = 0): Record<Name, number> {
+  return Object.fromEntries(names.map((name, n) => [name, first + n])) as Record<Name, number>;
+}
+
 export function protocolHeader(): string {
   const { PID, ASLEEP_ON, SPUN_ON, SPINS, STARTED } = board;
-  const numbered = (names: readonly string[]): Record<string, number> =>
-    Object.fromEntries(names.map((name, n) => [name, n]));
   const groups: Record<string, Readonly<Record<string, number>>> = {
     "": { ...CONSTANTS, ...numbered(OUTCOMES) },
     IN_: numbered(MODES),
     ROLE_: numbered(ROLES),
     TURN_: numbered(TURNS),
     JOB_: numbered(ACID_JOBS),
-    HOLD_: numbered(HOLDS),
+    HOLD_: HOLDS,
     BOARD_: { PID, ASLEEP_ON, SPUN_ON, SPINS, STARTED },
     STATUS_: { PROGRESS, RETURNED, CHORES, ...FAILURE },
     CELL_: CELLS,

@@ -88,14 +88,13 @@ export function readReply(stop: Buffer): Reply {
   };
 }
 
-/** Two stops of one call that have the same identity have the same future. */
-export function identityOf(stop: Buffer): string {
-  return stop.toString("latin1", 8 * REPLY.outcome);
-}
-
-/** The result with which the runtime ran on from a stop, and the address of a cell to which it had added 1. */
-export function guessesOf(stop: Buffer): { result: bigint; counted: number } {
+/**
+ * Two stops of one call that have the same `identity` have the same future. The runtime ran on from
+ * this one with `result`, and `counted` is the address of a cell to which the call had added 1.
+ */
+export function glanceAt(stop: Buffer): { identity: string; result: bigint; counted: number } {
   return {
+    identity: stop.toString("latin1", 8 * REPLY.outcome),
     result: stop.readBigUInt64LE(8 * REPLY.guessed),
     counted: stop.readUIntLE(8 * REPLY.counted, 6),
   };
@@ -165,11 +164,11 @@ export class Session implements Disposable {
 
   /** The same, for one that returns a number. */
   ask(name: string, ...args: Word[]): number {
-    return Number(this.expectReturn(name, args).details[0]);
+    return Number(this.resultOf(name, args));
   }
 
   peek(address: number, size: number): bigint {
-    return this.expectReturn("peek", [address, size]).details[0];
+    return this.resultOf("peek", [address, size]);
   }
 
   wordsAt(address: number, count: number): bigint[] {
@@ -208,9 +207,9 @@ export class Session implements Disposable {
     closeSync(this.socket);
   }
 
-  private expectReturn(name: string, args: readonly Word[]): Reply {
+  private resultOf(name: string, args: readonly Word[]): bigint {
     const reply = this.runHelper(name, args);
-    if (reply.outcome === "returned") return reply;
+    if (reply.outcome === "returned") return reply.details[0];
     throw new Undecided(`its memory cannot be set up (${name}: ${reply.outcome})`);
   }
 

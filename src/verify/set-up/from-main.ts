@@ -5,15 +5,17 @@ import type { CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
-import { structAmong, structOf } from "./conventions.ts";
-import { judgeMain, type MainStruct, twinAmong } from "./main-mistakes.ts";
-import { MainRecord } from "./main-record.ts";
+import { structAmong } from "./conventions.ts";
+import { highestNumber, isBlank, judgeMain, type MainStruct, twinAmong } from "./main-mistakes.ts";
+import { MainRecord, PROCESS } from "./main-record.ts";
 import { isShared } from "./memory-map.ts";
 import { MoreProcessors } from "./more-processors.ts";
 import { numberArguments, rolesOf } from "./parameters.ts";
 import { NUMBER } from "./patterns.ts";
 import { type Main, RANKS, variablesOf } from "./run-main.ts";
 import type { Cell, SetUp } from "./set-up.ts";
+
+const SIG_IGN = 1n;
 
 /** The cell of the assignment's my_procnum, which means what the assignment says unless main shows otherwise. */
 export function myProcnumAmong(variables: readonly CVariable[]): Cell | undefined {
@@ -83,11 +85,9 @@ export function setUpFromMain(program: CProgram, main: Main): SetUp {
   if (record.hasLostChild)
     more.doubt("has a child that could not be followed to its first operation");
 
-  const sharesAny =
-    areas.some(({ address }) => isShared(address)) || structs.some((one) => one.sharesAny);
   const given = main.args.length > 0 ? ` with the arguments ${main.args.join(" ")}` : "";
   return {
-    ...judgeMain(record, structs, sharesAny, number, Boolean(isSupplied)),
+    ...judgeMain(record, structs, areas, number, Boolean(isSupplied)),
     main,
     needsHandler: false,
     variables,
@@ -98,6 +98,7 @@ export function setUpFromMain(program: CProgram, main: Main): SetUp {
     firstNumber: more.firstNumber,
     mayCountFromOne: Boolean(myProcnum) && Math.min(...more.numbers.values()) === 1,
     sleepers: record.sleepers.length,
+    highest: highestNumber(record, more.numbers),
     processors: Math.max(Math.min(more.numberLimit - more.firstNumber, N_PROC), 1),
     assumed: [
       `${main.path} sets things up; it was run${given} until each process began to work`,
@@ -110,19 +111,19 @@ export function setUpFromMain(program: CProgram, main: Main): SetUp {
 /** The first two structs that main initialised, or else that it used. */
 function structsOf(record: MainRecord, layer: LayerName): MainStruct[] {
   const init = record.program.operation(layer, "init");
-  const type = structOf(record.program, layer);
   const initialised = init ? record.callsOf(init).map((args) => structAmong(init, args)) : [];
-  const used = record.usersOf(layer).map(({ struct }) => struct);
-  return [...new Set(initialised.length > 0 ? initialised : used)]
+  const used = [...new Set(record.usersOf(layer).map(({ struct }) => struct))];
+  const blank = used.filter(
+    (one) => init && isBlank(record, layer, one, initialised.includes(one)),
+  );
+  return [...new Set([...blank, ...(initialised.length > 0 ? initialised : used)])]
     .filter((address) => record.isMemory(address))
     .slice(0, 2)
     .map((address) => {
-      const areas = record.areasFrom([{ name: layer, address, type }]);
-      const sharesAny = areas.some((area) => isShared(area.address));
-      const isPrivate = sharesAny && !isShared(address);
-      const isWritten = record.writersOf(address, type.size).some(Boolean);
-      const isBlank = Boolean(init) && initialised.length === 0 && !isWritten;
-      return { layer, isPrivate, sharesAny, isBlank, written: record.written(areas, RANKS[layer]) };
+      const areas = record.areasOf(layer, address);
+      const isPrivate = !isShared(address) && areas.some((area) => isShared(area.address));
+      const written = record.written(areas, RANKS[layer]);
+      return { layer, isPrivate, isBlank: blank.includes(address), written };
     });
 }
 
@@ -131,9 +132,12 @@ function signalCells(record: MainRecord): Cell[] {
   const states = [record.guide, ...record.sleepers].map((one) => record.signalsOf(one));
   const distinct = [...new Map(states.map((state) => [`${state}`, state])).values()];
   const root = record.session.addressOf("me");
+  const usesAll = record.usersOf(record.program.layers[0]).length > 0;
   return record.signalsOf().flatMap((atFirstFork, word) => {
     const values = distinct.map((state) => state[word]);
-    if (values.every((value) => value === atFirstFork)) return [];
+    // The harness calls init again, which must not bring back a handler that main has taken away.
+    const lacksHandler = word === PROCESS.handler && atFirstFork <= SIG_IGN && usesAll;
+    if (!lacksHandler && values.every((value) => value === atFirstFork)) return [];
     return {
       root,
       route: [8 * word],

@@ -1,9 +1,11 @@
 // What main was seen to get wrong in its set-up.
 import { figure } from "../../base/text.ts";
 import { type Finding, findingAt } from "../result.ts";
+import { CONSTANTS } from "../runtime/protocol.ts";
 import type { LayerName } from "../source/names.ts";
 import { structOf } from "./conventions.ts";
 import type { MainProcess, MainRecord, WrittenCell } from "./main-record.ts";
+import { type Area, isShared } from "./memory-map.ts";
 import type { Cell, SetUp } from "./set-up.ts";
 
 const PAGE_BYTES = 4096;
@@ -12,25 +14,26 @@ const PAGE_BYTES = 4096;
 export interface MainStruct {
   readonly layer: LayerName;
   readonly isPrivate: boolean;
-  /** It is in shared memory, or points into some. */
-  readonly sharesAny: boolean;
-  /** Nothing has written to it, though there is an init function. */
   readonly isBlank: boolean;
   readonly written: readonly WrittenCell[];
 }
 
 /**
- * `sharesAny` is whether the library can reach any shared memory. `myProcnum` is given if the
+ * `ofVariables` is the memory that the library's variables lead to. `myProcnum` is given if the
  * operations rely on it, and `isSupplied` if the harness sets it where main does not.
  */
 export function judgeMain(
   record: MainRecord,
   structs: readonly MainStruct[],
-  sharesAny: boolean,
+  ofVariables: readonly Area[],
   myProcnum: Cell | undefined,
   isSupplied: boolean,
 ): Pick<SetUp, "mistakes" | "suspected" | "unseen"> {
   const { program, main, processes, sleepers } = record;
+  const used = program.layers.flatMap((layer) =>
+    record.usersOf(layer).flatMap(({ struct }) => record.areasOf(layer, struct)),
+  );
+  const sharesAny = [...ofVariables, ...used].some(({ address }) => isShared(address));
   const mistakes = program.layers.flatMap((one) => mistakeInMemory(record, one, sharesAny) ?? []);
   const [suspected, unseen] = [[] as Finding[], [] as string[]];
 
@@ -56,6 +59,33 @@ export function judgeMain(
   if (late)
     unseen.push(`${late.file}:${late.line} initialises a struct again while it may be in use`);
   return { mistakes, suspected, unseen };
+}
+
+/** Whether main uses a struct that nothing has written to, or that it has cleared and left so. */
+export function isBlank(
+  record: MainRecord,
+  layer: LayerName,
+  at: number,
+  hadInit: boolean,
+): boolean {
+  const { size } = structOf(record.program, layer);
+  const writers = record.writersOf(at, size).filter(Boolean);
+  if (writers.length === 0) return size > 0 && !hadInit;
+  // Clearing a semaphore does initialise it, to 0.
+  const isByMain = layer !== "sem" && writers.every((one) => one === CONSTANTS.BY_MAIN);
+  return isByMain && !record.session.read(at, size).some(Boolean);
+}
+
+/** The highest number that main gives a sleeper of its own accord, and what to say if it is too high. */
+export function highestNumber(
+  record: MainRecord,
+  numbers: ReadonlyMap<number, number>,
+): SetUp["highest"] {
+  const numberOf = ({ pid }: MainProcess): number => numbers.get(pid) ?? 0;
+  const [last] = record.sleepers.toSorted((a, b) => numberOf(b) - numberOf(a));
+  if (!last || record.main.args.length > 0) return undefined;
+  const message = `A process calls ${last.operation.name} with the number ${numberOf(last)}, which is past the end of the wait list.`;
+  return { number: numberOf(last), finding: findingAt(last.site, "out-of-bounds", message) };
 }
 
 /** A process that may sleep in the same call on the same struct as another, and has the same number. */

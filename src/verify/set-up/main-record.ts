@@ -6,7 +6,7 @@ import type { CProgram } from "../compile/program.ts";
 import { CONSTANTS, offsetsOf } from "../runtime/protocol.ts";
 import { changesIn, type Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
-import { structAmong } from "./conventions.ts";
+import { structAmong, structOf } from "./conventions.ts";
 import {
   type Area,
   follow,
@@ -20,7 +20,8 @@ import { childrenAmong } from "./patterns.ts";
 import { type Main, runMain } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
-const [CALL, PROCESS] = [offsetsOf("call"), offsetsOf("process")];
+const CALL = offsetsOf("call");
+export const PROCESS = offsetsOf("process");
 const FOLLOWED = ["at-work", "returned", "exited"];
 const MOST_BYTES = 2 ** 18;
 
@@ -115,6 +116,10 @@ export class MainRecord {
     const map = new MemoryMap((address) => this.pointerAt(address, this.guide), "all");
     for (const { name, address, type } of roots) map.add(name, address, type, false);
     return map.areas;
+  }
+
+  areasOf(layer: LayerName, address: number): Area[] {
+    return this.areasFrom([{ name: layer, address, type: structOf(this.program, layer) }]);
   }
 
   /** The cells that code above this rank wrote last, and those that a child set in private memory. */

@@ -8,7 +8,7 @@ import { rolesOf } from "./parameters.ts";
 import { type Main, variablesOf } from "./run-main.ts";
 import type { Cell, Doubt, SetUp } from "./set-up.ts";
 
-const NOTHING_AMISS = { doubts: [], mistakes: [], suspected: [], unseen: [] };
+const NOTHING_AMISS = { doubts: [], mistakes: [], suspected: [], unseen: [], highest: undefined };
 const NOTHING_FROM_MAIN = { ...NOTHING_AMISS, main: undefined, templates: {} };
 const INSTALLS = ["signal", "__sysv_signal", "sigaction"];
 
@@ -32,15 +32,16 @@ export function setUpOf(program: CProgram, main: Main | undefined): SetUp {
 
 /** All that the assignment promises: zeroed memory, my_procnum, and a handler. */
 function withoutMain(program: CProgram, main: Main | undefined): SetUp {
-  const { uses, sources } = program.facts;
   const variables = variablesOf(program, program.library);
   const myProcnum = myProcnumAmong(variables);
   const needsHandler = !INSTALLS.some((name) => program.library.has(name));
   const why = main ? `${main.path} could not be run (${main.obstacle})` : "there is no main";
 
   // A main that was not run may have set any variable or member that it can reach.
-  const others = [...uses].flatMap(([user, used]) => (program.library.has(user) ? [] : used));
-  const code = codeOf(sources.get(main?.path ?? "") ?? "");
+  const others = [...program.facts.uses].flatMap(([user, used]) =>
+    program.library.has(user) ? [] : used,
+  );
+  const code = codeOf(program.textOf(main?.path));
   const words = new Set([...(code.match(/\w+/g) ?? []), ...others]);
   const exposed = variables.filter(
     (one) =>

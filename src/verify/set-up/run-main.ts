@@ -75,7 +75,7 @@ export function findMain(program: CProgram, { path, main: name, error }: Unit): 
 /** Any option that getopt is told has a value gets one. The run shows whether main accepts them. */
 function argumentsToTry(program: CProgram, main: string): string[][] {
   if (!program.function(main)?.parameters.length) return [];
-  const text = program.facts.sources.get(program.home(main)?.file ?? "") ?? "";
+  const text = program.textOf(program.home(main)?.file);
   const [, letters = ""] = /\bgetopt\w*\s*\([^";]*"(.*?)"/.exec(text) ?? [];
   const options = letters.match(/\w(?=:)/g)?.slice(0, 20) ?? [];
   const counts = options.length > 0 ? [0, 1, 2, 3, 4] : [1, 2, 3, 4];

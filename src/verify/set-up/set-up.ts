@@ -64,6 +64,8 @@ export interface SetUp {
   readonly processors: number;
   /** Main has this many processes that may sleep, so the wait list must hold that many. */
   readonly sleepers: number;
+  /** The highest number among them, and the finding in case the wait list has no place for it. */
+  readonly highest?: { readonly number: number; readonly finding: Finding };
   readonly assumed: readonly string[];
   readonly doubts: readonly Doubt[];
   /** What main gets wrong. A `suspected` mistake is copied, and counts only if the code then fails. */

@@ -12,8 +12,7 @@ const MOST_TRIALS = 4;
 export interface Shrunk extends Ready {
   readonly macro: string;
   readonly value: number;
-  /** The size that the macro gave before, and how many words the small buffer takes. */
-  readonly slotsBefore: number;
+  /** How many words the small buffer takes. */
   readonly holds: number | undefined;
 }
 
@@ -33,15 +32,13 @@ export async function shrink(
     : lengths.toSorted((a, b) => b - a);
   const trials = MEASURES.flatMap((measure) =>
     [...new Set(sizes)].flatMap((slots) =>
-      [...constants].flatMap(([macro, { value }]) =>
-        slots > SLOTS && value === measure(slots)
-          ? { macro, value: measure(SLOTS), slotsBefore: slots }
-          : [],
-      ),
+      [...constants.keys()]
+        .filter((macro) => slots > SLOTS && constants.get(macro)?.value === measure(slots))
+        .map((macro) => ({ macro, value: measure(SLOTS), slots })),
     ),
   );
-  for (const trial of trials.slice(0, MOST_TRIALS)) {
-    const small = await rebuild(trial.macro, trial.value);
+  for (const { macro, value, slots } of trials.slice(0, MOST_TRIALS)) {
+    const small = await rebuild(macro, value);
     if (!small) continue;
     const holds = capacityOf(small);
     const changed = arraysIn(structOf(small.program, "fifo")).filter(
@@ -50,8 +47,8 @@ export async function shrink(
     const hasShrunk = capacity ? holds && holds <= SLOTS + 1 : changed.length > 0;
     if (!hasShrunk || changed.length > 1 || changed[0] > SLOTS + 1) continue;
     // The code may know the size in a second way, and then the copy has a bug that the original lacks.
-    if (goesRound(small, holds ?? SLOTS) || !goesRound(full, capacity ?? trial.slotsBefore))
-      return { ...small, ...trial, holds };
+    if (goesRound(small, holds ?? SLOTS) || !goesRound(full, capacity ?? slots))
+      return { ...small, macro, value, holds };
   }
 }
 

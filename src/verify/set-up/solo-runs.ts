@@ -5,7 +5,7 @@ import { type CCall, type Reply, wordsOf } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { Instance } from "./instance.ts";
 import { isShared, leafIn } from "./memory-map.ts";
-import type { Ready } from "./set-up.ts";
+import type { Ready, SetUp } from "./set-up.ts";
 
 /** What happens when a processor has to wait. */
 interface Waiting {
@@ -22,12 +22,14 @@ export function processorLimits(
   { program, setUp }: Ready,
   layers: readonly LayerName[],
   declared: number | undefined,
-): { serves: number; sleeps: boolean; firstNumber: number; processors: number } {
+): { serves: number; sleeps: boolean } & Pick<SetUp, "firstNumber" | "processors" | "mistakes"> {
   const layer = layers.find((one) => one !== "lock");
-  let { firstNumber } = setUp;
-  let waiting = layer && waitAlone({ program, setUp }, layer);
-  if (layer && waiting?.outcome === "out-of-bounds" && setUp.mayCountFromOne && firstNumber === 0) {
-    const fromOne = waitAlone({ program, setUp: { ...setUp, firstNumber: 1 } }, layer);
+  const waitAs = (changes: Partial<SetUp>): Waiting | undefined =>
+    layer && waitAlone({ program, setUp: { ...setUp, ...changes } }, layer);
+  let { firstNumber, highest, mistakes } = setUp;
+  let waiting = waitAs({});
+  if (waiting?.outcome === "out-of-bounds" && setUp.mayCountFromOne && firstNumber === 0) {
+    const fromOne = waitAs({ firstNumber: 1 });
     if (fromOne?.outcome === "blocked") [firstNumber, waiting] = [1, fromOne];
   }
   const stated = Math.max(declared ?? 0, waiting?.listLength ?? 0) || N_PROC;
@@ -38,7 +40,12 @@ export function processorLimits(
     firstNumber < serves
       ? Math.min(serves, limit) - firstNumber
       : Math.min(serves, setUp.processors);
-  return { serves, sleeps: waiting?.outcome === "blocked", firstNumber, processors };
+  const sleeps = waiting?.outcome === "blocked";
+  if (sleeps && highest && highest.number >= serves) {
+    const { outcome } = waitAs({ firstNumber: highest.number, processors: 1 }) ?? {};
+    if (outcome === "out-of-bounds") mistakes = [...mistakes, highest.finding];
+  }
+  return { serves, sleeps, firstNumber, processors, mistakes };
 }
 
 function waitAlone(ready: Ready, layer: LayerName): Waiting | undefined {
@@ -90,19 +97,17 @@ export function capacityOf(ready: Ready): number | undefined {
 
 /** Whether it can be filled with that many words and emptied, until it has gone round a few times. */
 export function goesRound(ready: Ready, words: number): boolean {
-  const laps = words > 100 ? 2 : 5;
   const works = alone(ready, (instance) => {
     const callOf = instance.callsOn("fifo");
-    return Array.from({ length: laps }).every((_, lap) => {
-      const sent = Array.from({ length: words }, (_, n) => BigInt(1 + lap * words + n));
-      const comesBack = (word: bigint): boolean => {
-        const { outcome, details } = run(instance, callOf("read"));
-        return outcome === "returned" && details[0] === word;
-      };
-      return (
-        sent.every((word) => run(instance, callOf("write", 0, word)).outcome === "returned") &&
-        sent.every(comesBack)
-      );
+    const goesIn = (word: bigint): boolean =>
+      run(instance, callOf("write", 0, word)).outcome === "returned";
+    const comesBack = (word: bigint): boolean => {
+      const { outcome, details } = run(instance, callOf("read"));
+      return outcome === "returned" && details[0] === word;
+    };
+    return Array.from({ length: words > 100 ? 2 : 5 }).every((_, round) => {
+      const sent = Array.from({ length: words }, (_, n) => BigInt(1 + round * words + n));
+      return sent.every(goesIn) && sent.every(comesBack);
     });
   });
   return works ?? false;
