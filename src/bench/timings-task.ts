@@ -1,6 +1,9 @@
-// Times each primitive with mitata, on one processor with nobody competing.
+// Times each primitive with mitata, on one processor with nobody competing. The assignment's
+// operations are called as they are handed in, and only the batches by way of the library.
 import "../scenarios/quiet-processor.ts";
+import "../index.ts";
 import { do_not_optimize, measure } from "mitata";
+import * as answer from "../answer/operations.ts";
 import type { Region } from "../api.d.ts";
 import * as lib from "../index.ts";
 import type { Timing } from "./result.ts";
@@ -18,33 +21,33 @@ export default async function (
   begin("the init functions");
   const fifoOffset = lib.SPINLOCK_BYTES + lib.SEM_BYTES;
   using region = lib.createRegion(fifoOffset + lib.fifoBytes());
-  const lock = lib.spinlockAt(region);
-  const sem = lib.semAt(region, lib.SPINLOCK_BYTES);
+  const lock = lib.spinlockAt(region).struct;
+  const sem = lib.semAt(region, lib.SPINLOCK_BYTES).struct;
   const fifo = lib.fifoAt(region, fifoOffset);
   const batch = new BigUint64Array(Math.min(256, lib.MYFIFO_BUFSIZ));
-  lib.semInit(sem, 0);
+  answer.semInit(sem, 0);
   lib.fifoInit(fifo);
 
   // Every body leaves its struct as it was.
   const bodies: Record<string, () => void> = {
     "tas + spinUnlock"() {
-      do_not_optimize(lib.tas(lock));
-      lib.spinUnlock(lock);
+      do_not_optimize(answer.tas(lock));
+      answer.spinUnlock(lock);
     },
     "spinLock + spinUnlock"() {
-      lib.spinLock(lock);
-      lib.spinUnlock(lock);
+      answer.spinLock(lock);
+      answer.spinUnlock(lock);
     },
     "semTry, refused"() {
-      do_not_optimize(lib.semTry(sem));
+      do_not_optimize(answer.semTry(sem));
     },
     "semInc + semWait"() {
-      lib.semInc(sem);
-      lib.semWait(sem);
+      answer.semInc(sem);
+      answer.semWait(sem);
     },
     "fifoWr + fifoRd"() {
-      lib.fifoWr(fifo, 1n << 63n);
-      do_not_optimize(lib.fifoRd(fifo));
+      answer.fifoWr(fifo.struct, 1n << 63n);
+      do_not_optimize(answer.fifoRd(fifo.struct));
     },
     [`fifoWrMany + fifoRdMany, ${batch.length} words`]() {
       lib.fifoWrMany(fifo, batch);
