@@ -247,6 +247,10 @@ export function nothingPosted(run: RunFacts, place: Place): Cause | undefined {
 
 export function tryBlocks(run: RunFacts, place: Place): Cause | undefined {
   if (run.operationAt(place) !== "try") return undefined;
+  // A try that never gets the spin lock has not even looked for a permit.
+  const isInLock = (one: Place): boolean | undefined =>
+    run.world.ask(one, () => run.world.structs.isInside("lock"));
+  if (lapFrom(run, place).every(isInLock)) return undefined;
   const site = place.step?.kind === "resume" ? run.framesOf(place)[0] : loopOf(run, place);
   return {
     kind: "try-blocks",
