@@ -23,6 +23,9 @@ const CLOSE_MS = 25;
 const WASTEFUL_LIMIT = 6;
 const SKIP_YIELDS_MS = 250;
 
+// See letPileUp. The other side needs a moment to start, since it may be waiting in the same way.
+const PILE = { lookEveryMs: 0.004, leastGrowth: 16, startWithinMs: 0.03, longestMs: 1 };
+
 let roundsSinceYield = 0;
 let giveUpAt = 0;
 let workingSince = NEVER;
@@ -68,8 +71,28 @@ export function linger(failures: number): boolean {
  * permits. So one that has been streaming waits for some to pile up; one in a ping-pong does not.
  */
 function standBack(now: number): void {
-  const until = now + Math.min((now - workingSince) / 2, STAND_BACK_MS);
-  while (performance.now() < until) Atomics.pause();
+  pauseUntil(now + Math.min((now - workingSince) / 2, STAND_BACK_MS));
+}
+
+/**
+ * Waits for as long as the count of `permits` rises fast. A producer and a consumer that do little
+ * else then take turns, a buffer at a time. Side by side they would pass a cache line back and forth
+ * for every permit, which is slower.
+ */
+export function letPileUp(permits: Int32Array): void {
+  const start = performance.now();
+  for (let seen = 0, now = start; PAUSE_ROUNDS > 0 && now < start + PILE.longestMs; ) {
+    now = pauseUntil(now + PILE.lookEveryMs);
+    const count = Atomics.load(permits, 0);
+    if (count < seen + PILE.leastGrowth && now > start + PILE.startWithinMs) return;
+    seen = count;
+  }
+}
+
+/** Returns the time. */
+function pauseUntil(time: number): number {
+  while (performance.now() < time) Atomics.pause();
+  return performance.now();
 }
 
 function judgeLastWait(now: number): void {

@@ -32,6 +32,8 @@ export interface Machine {
   yieldCpu(struct: Int32Array, failures: number): void;
   /** Waits a moment and returns true, or returns false if it is time to sleep. */
   linger(failures: number): boolean;
+  /** Waits while another processor is adding to this count fast, for a millisecond at most. */
+  letPileUp(permits: Int32Array): void;
 
   /** This processor's number, for a wait list. Throws on the launching thread. */
   sleeperNumber(): number;

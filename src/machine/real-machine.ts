@@ -1,6 +1,6 @@
 import { endianness } from "node:os";
 import type { Memory, Sleeper } from "./backend.ts";
-import { backOff, linger } from "./backoff.ts";
+import { backOff, letPileUp, linger } from "./backoff.ts";
 import { ASLEEP_ON, SPINS, SPUN_ON } from "./board.ts";
 import { type Machine, NEVER } from "./machine.ts";
 
@@ -26,7 +26,7 @@ export class RealMachine implements Machine {
     this.bytes = new DataView(memory.buffer);
     // The JIT does not inline through a proxy. These are slow anyway, and compiling them into every
     // operation, on each of 64 processors, took longer than a short run.
-    for (const slow of ["yieldCpu", "linger", "suspend", "wake"] as const) {
+    for (const slow of ["yieldCpu", "linger", "letPileUp", "suspend", "wake"] as const) {
       Object.assign(this, { [slow]: new Proxy(this[slow], {}) });
     }
   }
@@ -63,6 +63,10 @@ export class RealMachine implements Machine {
 
   linger(failures: number): boolean {
     return this.isProcessor && linger(failures);
+  }
+
+  letPileUp(permits: Int32Array): void {
+    if (this.isProcessor) letPileUp(permits);
   }
 
   sleeperNumber(): number {

@@ -143,6 +143,8 @@ export class AnswerMachine implements Machine, Cells, Host {
   // Back-off is only a delay, and the search tries every delay anyway.
   yieldCpu(): void {}
 
+  letPileUp(): void {}
+
   linger(failures: number): boolean {
     return hooks.phase === "follow" && Boolean(this.options.sim?.lingers) && failures === 0;
   }
