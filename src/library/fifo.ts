@@ -1,13 +1,12 @@
 // The package's FIFO: that of src/sync/, with its arguments checked. While fifo.ts is the shipped one,
-// a word takes the same steps as there, but is copied by the ring, which is faster.
+// a word takes the same steps as there, but in ring.ts, which is faster.
 import * as answer from "../answer/operations.ts";
 import type { Region } from "../api.d.ts";
 import { checkWhole, checkWord } from "../machine/check.ts";
 import type { Machine } from "../machine/machine.ts";
 import { aligned } from "../machine/region.ts";
 import { checkPlace, type Handle } from "./handle.ts";
-import { type Ring, ringOf } from "./ring.ts";
-import { IS_FIFO_SHIPPED } from "./shipped.ts";
+import { type Ring, ringOf, ShippedRing } from "./ring.ts";
 
 export interface Fifo extends Handle<"fifo", answer.Fifo> {
   /** From its start to the region's end. */
@@ -45,22 +44,13 @@ export function fifoInit(f: Fifo, capacity: number = MYFIFO_BUFSIZ): void {
 export function fifoWr(f: Fifo, word: bigint): void {
   checkWord(word);
   checkInitialised(f);
-  const { ring } = f;
-  if (IS_FIFO_SHIPPED && ring) {
-    answer.semWait(ring.free);
-    ring.putWord(word);
-    answer.semInc(ring.filled);
-  } else answer.fifoWr(f.struct, word);
+  if (f.ring instanceof ShippedRing) f.ring.write(word);
+  else answer.fifoWr(f.struct, word);
 }
 
 export function fifoRd(f: Fifo): bigint {
   checkInitialised(f);
-  const { ring } = f;
-  if (!IS_FIFO_SHIPPED || !ring) return answer.fifoRd(f.struct);
-  answer.semWait(ring.filled);
-  const word = ring.getWord();
-  answer.semInc(ring.free);
-  return word;
+  return f.ring instanceof ShippedRing ? f.ring.read() : answer.fifoRd(f.struct);
 }
 
 export function checkInitialised({ ring }: Fifo): void {

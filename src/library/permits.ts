@@ -25,6 +25,8 @@ interface Permits {
   incBelowMax(s: Sem): boolean;
   /** P. It returns false once the deadline has passed. */
   waitUntil(s: Sem, machine: Machine, deadline: number): boolean;
+  /** P, after a long run of them that did not have to wait. */
+  waitInStream(s: Sem, machine: Machine): void;
   /** For a semaphore that serves as a spin lock, and on which nobody sleeps: semTry and semInc. */
   tryEnter(mutex: Sem): boolean;
   leave(mutex: Sem): void;
@@ -88,6 +90,11 @@ const shipped: Permits = {
     }
   },
 
+  waitInStream(s: ShippedSem, machine: Machine): void {
+    machine.letPileUp(s.count);
+    semWait(s);
+  },
+
   // Nobody can take the permit while the semaphore's own lock is held. So holding that lock from
   // the P to the V does the work of both, with two atomic instructions in place of four.
   tryEnter({ lock, count }: ShippedSem): boolean {
@@ -127,13 +134,13 @@ const anyDesign: Permits = {
     return true;
   },
 
+  waitInStream: semWait,
   tryEnter: (mutex) => Boolean(semTry(mutex)),
   leave: semInc,
 };
 
-export const { tryMany, incMany, incBelowMax, waitUntil, tryEnter, leave } = IS_SEM_SHIPPED
-  ? shipped
-  : anyDesign;
+export const { tryMany, incMany, incBelowMax, waitUntil, waitInStream, tryEnter, leave } =
+  IS_SEM_SHIPPED ? shipped : anyDesign;
 
 /** Takes from 1 to `most` permits, asleep while there is none, and returns how many. */
 export function waitMany(s: Sem, most: number): number {

@@ -1,9 +1,9 @@
 // The inside of a FIFO whose design the library knows. Batches and time-outs need it, since they
 // reserve their slots first and copy afterwards. The invariants are those of the shipped fifo.ts.
-import type { Fifo, Sem } from "../answer/operations.ts";
+import { type Fifo, type Sem, semInc, semTry, semWait } from "../answer/operations.ts";
 import type { Machine } from "../machine/machine.ts";
 import * as fifoFile from "../sync/fifo.ts";
-import { leave, tryEnter } from "./permits.ts";
+import { leave, tryEnter, waitInStream } from "./permits.ts";
 import { IS_FIFO_SHIPPED } from "./shipped.ts";
 
 export interface Ring {
@@ -24,6 +24,9 @@ export interface Ring {
 
 type ShippedFifo = Record<"free" | "filled" | "writing" | "reading", Sem> &
   Record<"capacity" | "tail" | "head", Int32Array> & { slots: BigUint64Array };
+
+/** After this many words without a wait, throughput is taken to matter more than the next word's delay. */
+const WORDS_OF_A_STREAM = 256;
 
 /** A fifo.ts of another design may offer these, as that of release 0.1 did. */
 const { capacityOf, put, take } = fifoFile as {
@@ -52,9 +55,11 @@ export function ringOf(f: Fifo, machine: Machine): Ring | undefined {
   };
 }
 
-class ShippedRing implements Ring {
+export class ShippedRing implements Ring {
   readonly free: Sem;
   readonly filled: Sem;
+  /** How many words this processor has moved, one by one, since it last had to wait. */
+  private wordsInARow = 0;
 
   constructor(
     private readonly f: ShippedFifo,
@@ -66,6 +71,19 @@ class ShippedRing implements Ring {
 
   capacity(): number {
     return this.f.capacity[0];
+  }
+
+  write(word: bigint): void {
+    this.reserve(this.free);
+    this.putWord(word);
+    semInc(this.filled);
+  }
+
+  read(): bigint {
+    this.reserve(this.filled);
+    const word = this.getWord();
+    semInc(this.free);
+    return word;
   }
 
   putWord(word: bigint): void {
@@ -109,5 +127,15 @@ class ShippedRing implements Ring {
     if (straight < count) machine.copy(into, straight, f.slots, 0, count - straight);
     f.head[0] = (head + count) % capacity;
     leave(f.reading);
+  }
+
+  private reserve(slots: Sem): void {
+    if (semTry(slots)) {
+      this.wordsInARow++;
+      return;
+    }
+    if (this.wordsInARow >= WORDS_OF_A_STREAM) waitInStream(slots, this.machine);
+    else semWait(slots);
+    this.wordsInARow = 0;
   }
 }

@@ -110,6 +110,13 @@ describe.each(backends)("on %s", (backend) => {
     expect(lib.fifoRd(fifo)).toBe(0n);
   });
 
+  test("a fast stream of single words arrives whole and in order", async () => {
+    using region = regionOn(backend);
+    fifoOf(1000, region);
+    const [inOrder] = await run(region, 3, "stream", { writers: 2, each: 200_000 });
+    expect(inOrder).toEqual([200_000, 200_000]);
+  });
+
   test("long batches, tries and time-outs lose no word and no permit", async () => {
     using region = regionOn(backend);
     const [fifo, writers, each] = [fifoOf(3, region), 3, 3000];

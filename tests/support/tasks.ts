@@ -96,6 +96,19 @@ const TASKS = {
     return sleeps;
   },
 
+  /** P0 reads single words as fast as the others write them. Returns how many came in order from each. */
+  stream(region, { writers, each }) {
+    const [fifo, me] = [lib.fifoAt(region), lib.myProcnum()];
+    for (let n = 0; me > 0 && n < each; n++) lib.fifoWr(fifo, (BigInt(n) << 40n) | BigInt(me - 1));
+    const inOrder = Array(writers).fill(0);
+    for (let n = 0; me === 0 && n < writers * each; n++) {
+      const word = lib.fifoRd(fifo);
+      const writer = Number(word & 0xffn);
+      if (Number(word >> 40n) === inOrder[writer]) inOrder[writer]++;
+    }
+    return inOrder;
+  },
+
   /** P0 reads by every means while the others write by every means. Returns the words in order. */
   mixed(region, { writers, each }) {
     const [fifo, me] = [lib.fifoAt(region), lib.myProcnum()];
