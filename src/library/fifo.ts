@@ -1,5 +1,5 @@
 // The package's FIFO: that of src/sync/, with its arguments checked. While fifo.ts is the shipped one,
-// a word takes the same steps as there, but in ring.ts, which is faster.
+// a word goes through ring.ts, which does the same faster.
 import * as answer from "../answer/operations.ts";
 import type { Region } from "../api.d.ts";
 import { checkWhole, checkWord } from "../machine/check.ts";

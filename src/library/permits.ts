@@ -1,6 +1,6 @@
 // What the library needs of a semaphore beyond the assignment: many permits at once, a time limit,
-// a count that cannot overflow, and a cheap mutex. There are two ways to get them. The fast one knows
-// the inside of the shipped sem.ts, and the other uses only the operations.
+// and a count that cannot overflow. There are two ways to get them. The fast one knows the inside of
+// the shipped sem.ts, and the other uses only the operations.
 import {
   type Sem,
   type Spinlock,
@@ -27,12 +27,9 @@ interface Permits {
   waitUntil(s: Sem, machine: Machine, deadline: number): boolean;
   /** P, after a long run of them that did not have to wait. */
   waitInStream(s: Sem, machine: Machine): void;
-  /** For a semaphore that serves as a spin lock, and on which nobody sleeps: semTry and semInc. */
-  tryEnter(mutex: Sem): boolean;
-  leave(mutex: Sem): void;
 }
 
-type ShippedSem = Sem & { readonly lock: Spinlock; readonly count: Int32Array };
+export type ShippedSem = Sem & Record<"count" | "waiting", Int32Array> & { lock: Spinlock };
 
 const TIME_IS_UP = Symbol("time is up");
 
@@ -94,17 +91,6 @@ const shipped: Permits = {
     machine.letPileUp(s.count);
     semWait(s);
   },
-
-  // Nobody can take the permit while the semaphore's own lock is held. So holding that lock from
-  // the P to the V does the work of both, with two atomic instructions in place of four.
-  tryEnter({ lock, count }: ShippedSem): boolean {
-    spinLock(lock);
-    if (count[0] > 0) return true;
-    spinUnlock(lock);
-    return false;
-  },
-
-  leave: ({ lock }: ShippedSem) => spinUnlock(lock),
 };
 
 /** A sem.ts of another design may offer these, as that of release 0.1 did. */
@@ -135,12 +121,11 @@ const anyDesign: Permits = {
   },
 
   waitInStream: semWait,
-  tryEnter: (mutex) => Boolean(semTry(mutex)),
-  leave: semInc,
 };
 
-export const { tryMany, incMany, incBelowMax, waitUntil, waitInStream, tryEnter, leave } =
-  IS_SEM_SHIPPED ? shipped : anyDesign;
+export const { tryMany, incMany, incBelowMax, waitUntil, waitInStream } = IS_SEM_SHIPPED
+  ? shipped
+  : anyDesign;
 
 /** Takes from 1 to `most` permits, asleep while there is none, and returns how many. */
 export function waitMany(s: Sem, most: number): number {
