@@ -89,6 +89,15 @@ test("every operation refuses a FIFO before fifoInit", () => {
     expect(() => use(fifo, words)).toThrow("before fifoInit");
 });
 
+test("a write wakes a reader in the upper half of the wait list", async () => {
+  using region = regionOn("workers");
+  const fifo = fifoOf(1, region);
+  const done = run(region, 33, "readOn", { procnum: 32 });
+  await untilWaiting(region, 32);
+  lib.fifoWr(fifo, 7n);
+  expect((await done)[32]).toBe("7");
+});
+
 describe.each(backends)("on %s", (backend) => {
   test("a write wakes a reader that sleeps on an empty FIFO", async () => {
     using region = regionOn(backend);
@@ -112,7 +121,7 @@ describe.each(backends)("on %s", (backend) => {
 
   test("a fast stream of single words arrives whole and in order", async () => {
     using region = regionOn(backend);
-    fifoOf(1000, region);
+    fifoOf(800, region);
     const [inOrder] = await run(region, 3, "stream", { writers: 2, each: 200_000 });
     expect(inOrder).toEqual([200_000, 200_000]);
   });

@@ -35,6 +35,7 @@ const TASKS = {
   wait: (region) => lib.semWait(lib.semAt(region)),
   timedWait: (region, { ms }) => lib.semTimedWait(lib.semAt(region), ms),
   read: (region) => `${lib.fifoRd(lib.fifoAt(region))}`,
+  readOn: (region, { procnum }) => (lib.myProcnum() === procnum ? TASKS.read(region) : null),
   write: (region) => lib.fifoWr(lib.fifoAt(region), BigInt(lib.myProcnum())),
 
   count(region, { times }) {

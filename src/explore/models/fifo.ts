@@ -178,6 +178,17 @@ export const FIFO_MODELS: Record<string, Model> = {
       };
     },
   },
+  "fifo-overtaken": {
+    summary: "a word is written, and one is read, in the middle of another's batch",
+    uses: BATCHES,
+    isLarge: true,
+    build(structs) {
+      const fifo = structs.fifo(2);
+      const first = [call(fifo.writeMany, BigUint64Array.of(1n)), call(readMany, fifo, 1)];
+      const second = [call(fifo.write, 2n), call(fifo.read)];
+      return { processors: [first, second], ...delivery(fifo, [[1n], [2n]]) };
+    },
+  },
   "fifo-2w2r": {
     summary: "2 writers, 2 readers, 2 slots",
     uses: FIFO,
