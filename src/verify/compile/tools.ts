@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
+import { execa } from "execa";
 import pLimit from "p-limit";
 import { BACKENDS } from "../../machine/region.ts";
 import { Inconclusive } from "../result.ts";
@@ -22,7 +23,7 @@ export function whyUnavailable(cc = compilerCommand()): string | null {
   if (reason) return reason;
   if (!Bun.which(cc[0]))
     return `it needs a C compiler, and there is no ${cc[0]}; install gcc or clang, or set CC`;
-  const missing = ["readelf", "objcopy"].find((tool) => !Bun.which(tool));
+  const missing = ["readelf", "objcopy", "objdump"].find((tool) => !Bun.which(tool));
   return missing ? `it needs ${missing}, which comes with binutils` : null;
 }
 
@@ -85,37 +86,32 @@ export class Tools {
     return stdout;
   }
 
-  private run(command: readonly string[], cwd = this.scratch, env = process.env): Promise<Output> {
-    return inTurn(() => this.spawn(command, cwd, env));
-  }
-
-  private async spawn(command: readonly string[], cwd: string, env: object): Promise<Output> {
-    this.signal.throwIfAborted();
-    // In a process group of its own, so that a compiler can be stopped with its helpers.
-    const child = Bun.spawn([...command], {
-      cwd,
-      env: { ...env, LC_ALL: "C", TMPDIR: this.scratch },
-      stdio: ["ignore", "pipe", "pipe"],
-      detached: true,
+  private async run(
+    [file, ...args]: readonly string[],
+    cwd = this.scratch,
+    env = process.env,
+  ): Promise<Output> {
+    const { failed, timedOut, stdout, stderr, exitCode } = await inTurn(() => {
+      this.signal.throwIfAborted();
+      const child = execa(file, args, {
+        cwd,
+        env: { ...env, LC_ALL: "C", TMPDIR: this.scratch },
+        extendEnv: false,
+        stdin: "ignore",
+        reject: false,
+        timeout: 1000 * TOOL_SECONDS,
+        cancelSignal: this.signal,
+        killDescendants: true,
+        killSignal: "SIGKILL",
+      });
+      child.nodeChildProcess.on("exit", () => child.kill()); // a Makefile may leave something running
+      return child;
     });
-    const stop = AbortSignal.any([this.signal, AbortSignal.timeout(1000 * TOOL_SECONDS)]);
-    function kill(): void {
-      try {
-        process.kill(-child.pid, "SIGKILL");
-      } catch {} // The group is empty.
-    }
-    stop.addEventListener("abort", kill);
-    const [stdout, stderr, code] = await Promise.all([
-      new Response(child.stdout).text(),
-      new Response(child.stderr).text(),
-      child.exited.finally(kill), // a Makefile may have left something running
-    ]);
-    stop.removeEventListener("abort", kill);
     this.signal.throwIfAborted();
-    const reason = stop.aborted
-      ? `error: it ran for over ${TOOL_SECONDS} s`
-      : stderr || `error: ${command[0]} exited with ${code}`;
-    return { failed: code !== 0, stdout, stderr: reason };
+    const reason = timedOut
+      ? `it ran for over ${TOOL_SECONDS} s`
+      : `${file} exited with ${exitCode}`;
+    return { failed, stdout, stderr: (!timedOut && stderr) || `error: ${reason}` };
   }
 }
 
