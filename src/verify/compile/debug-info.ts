@@ -1,5 +1,5 @@
 // What the compiler has recorded of a program: its types, functions, variables and lines.
-import { basename, normalize } from "node:path";
+import { normalize, relative } from "node:path";
 
 export interface CType {
   kind: "void" | "scalar" | "pointer" | "array" | "struct";
@@ -40,8 +40,6 @@ export interface Line {
 export interface DebugInfo {
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];
-  /** By address. */
-  readonly lines: readonly Line[];
   /** The address of each name that the linker knows. */
   readonly symbols: ReadonlyMap<string, number>;
 }
@@ -53,16 +51,12 @@ interface DebugEntry {
   readonly children: DebugEntry[];
 }
 
-export const READELF_PROGRAM = ["readelf", "-W", "-s", "--debug-dump=info,decodedline"];
+export const READELF_PROGRAM = ["readelf", "-W", "-s", "--debug-dump=info"];
 /** In a linked program, each of the solution's names that is not static begins with this. */
 export const OWN_PREFIX = "own_";
 
-/** From what READELF_PROGRAM prints. `linked` are the files that went into it, of `all` there are. */
-export function readDebugInfo(
-  listing: string,
-  linked: readonly string[],
-  all: readonly string[],
-): DebugInfo {
+/** From what READELF_PROGRAM prints. */
+export function readDebugInfo(listing: string): DebugInfo {
   const [symbols, locals] = [new Map<string, number>(), new Map<number, string>()];
   const table = listing.matchAll(/^ *\d+: (\w+) +\w+ (\w+) +(\w+) +\w+ +(?:\d+|ABS) (\S+)$/gm);
   for (const [, address, type, binding, name] of table) {
@@ -100,7 +94,7 @@ export function readDebugInfo(
       variables.push({ name, symbol, address: at, type, isStatic: !external, unit });
     }
   }
-  return { functions, variables, lines: readLines(listing, linked, all), symbols };
+  return { functions, variables, symbols };
 }
 
 function readEntries(listing: string): Map<number, DebugEntry> {
@@ -171,23 +165,13 @@ function arrayOf(element: CType, ranges: readonly DebugEntry[]): CType {
   }, element);
 }
 
-function readLines(listing: string, linked: readonly string[], all: readonly string[]): Line[] {
-  const lines: Line[] = [];
-  const files = new Map<string, string | undefined>();
-  let heading = "";
-  for (const text of listing.slice(listing.indexOf("Contents of the .debug_line")).split("\n")) {
-    heading = /^(?:CU: )?(.+):(?:\[\+\+\])?$/.exec(text)?.[1] ?? heading;
-    const [, name, line, address] = /^(.+?) +(\d+) +(0x\w+)(?: +\d+)?(?: +x)? *$/.exec(text) ?? [];
-    if (!address || line === "0") continue;
-    // A row has only the file's last name. The heading above it has more.
-    const file = files.getOrInsertComputed(`${heading}\n${name}`, () => {
-      const [ofLinked, ofAll] = [linked, all].map((paths) =>
-        paths.filter((path) => basename(path) === basename(name)),
-      );
-      const alike = (ofLinked.length > 0 ? ofLinked : ofAll).sort((a, b) => b.length - a.length);
-      return alike.find((path) => `/${normalize(heading)}`.endsWith(`/${path}`)) ?? alike.at(-1);
-    });
-    if (file) lines.push({ address: Number(address), file, line: Number(line) });
-  }
-  return lines.sort((a, b) => a.address - b.address);
+/** From what `objdump -dl` prints, where each line's place stands above its first instruction. */
+export function readLines(listing: string, root: string): Line[] {
+  const places = listing.matchAll(/^(\/.*):(\d+)(?: \(.*\))?\n *(\w+):/gm);
+  return [...places].flatMap(([, path, line, address]) => {
+    const file = relative(root, path);
+    return file.startsWith("../")
+      ? []
+      : { address: Number(`0x${address}`), file, line: Number(line) };
+  });
 }

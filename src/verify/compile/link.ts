@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { Inconclusive, TRY_ADAPTER } from "../result.ts";
 import type { Sources } from "../source/hand-in.ts";
 import type { Layers } from "../source/names.ts";
-import { OWN_PREFIX, READELF_PROGRAM, readDebugInfo } from "./debug-info.ts";
+import { OWN_PREFIX, READELF_PROGRAM, readDebugInfo, readLines } from "./debug-info.ts";
 import { LIBC } from "./libc.ts";
 import { CProgram } from "./program.ts";
 import { isAtomic, isUsualTas, tasAmong } from "./tas.ts";
@@ -25,7 +25,7 @@ const ALL_DEFINITIONS = "-Wl,--allow-multiple-definition"; // of which the first
 let programs = 0;
 
 export async function link(
-  { tools, sources, folder }: Workshop,
+  { tools, sources, folder, root }: Workshop,
   runtime: Runtime,
   units: readonly Unit[],
   layers: Layers,
@@ -76,7 +76,6 @@ export async function link(
   const uses = new Map<string, string[]>();
   for (const [name, used] of units.flatMap((unit) => [...unit.uses]))
     if (!replaced.includes(name)) uses.getOrInsert(name, []).push(...used);
-  const files = new Set(units.flatMap((unit) => unit.files));
   return new CProgram({
     path,
     sources,
@@ -87,10 +86,7 @@ export async function link(
     suppliedTas,
     forSetUp: needed.filter((name) => LIBC.get(name)?.kind === "for set-up"),
     called: new Set(units.flatMap(({ called }) => [...called])),
-    ...readDebugInfo(
-      await tools.binutils(...READELF_PROGRAM, path),
-      [...files],
-      [...sources.keys()],
-    ),
+    lines: readLines(await tools.binutils("objdump", "-dl", path), root),
+    ...readDebugInfo(await tools.binutils(...READELF_PROGRAM, path)),
   });
 }

@@ -9,13 +9,15 @@ import {
   type OperationName,
   operationsOf,
 } from "../source/names.ts";
-import { type CFunction, type DebugInfo, OWN_PREFIX } from "./debug-info.ts";
+import { type CFunction, type DebugInfo, type Line, OWN_PREFIX } from "./debug-info.ts";
 
 /** Plain data, so that it can be sent to a Worker. */
 export interface Facts extends DebugInfo {
   readonly path: string;
   readonly sources: Sources;
   readonly layers: Layers;
+  /** By address. */
+  readonly lines: readonly Line[];
   /** For each function and variable: the names that it calls or mentions. */
   readonly uses: ReadonlyMap<string, readonly string[]>;
   readonly called: ReadonlySet<string>;

@@ -47,7 +47,7 @@ export const C23_HEADER = join(import.meta.dir, "c23.h");
 
 /** One copy of a solution's files, to compile in. */
 export class Workshop {
-  private readonly root: string;
+  readonly root: string;
   private readonly headers: string;
   private readonly angled = new Set<string>();
   /** C23's `auto x = ...` is old C too, where it would silently be an int. */
