@@ -127,7 +127,7 @@ export class CStructs extends CLines implements Structs {
   }
 
   unsharedWrite(): { name: string; site: Site | undefined } | undefined {
-    const changed = [...changesIn(this.position?.node?.reply.memory ?? "").keys()];
+    const changed = changesIn(this.position?.node?.reply.memory ?? "");
     const { map, session } = this.graphs.instance;
     const pointer = map.unshared.find(({ address, size }) =>
       changed.some((at) => at + 8 > address && at < address + size),

@@ -3,16 +3,10 @@
 import { constants } from "node:os";
 import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
-import { type ProcessField, ROLES } from "../runtime/protocol.ts";
-import {
-  type CallRequest,
-  changesIn,
-  glanceAt,
-  type Reply,
-  readReply,
-} from "../runtime/session.ts";
+import type { ProcessField } from "../runtime/protocol.ts";
+import { type CallRequest, glanceAt, type Reply, readReply } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
-import type { Leaf, Member } from "../set-up/memory-map.ts";
+import type { Leaf } from "../set-up/memory-map.ts";
 import { type CellPart, partsOf } from "./cells.ts";
 
 /** Blocked in each processor from the start, so that an operation which unblocks it can be seen to. */
@@ -26,9 +20,6 @@ export interface CallNode {
   readonly parts: readonly CellPart[];
   readonly next: Map<Value, CallNode>;
 }
-
-/** By a member's key: whether it only counts, as far as is known. See runtime/guesses.c. */
-export type Tallies = Map<string, boolean>;
 
 /** A guess about the solution has changed, so the search must start again. */
 export class StartAgain extends Undecided {}
@@ -46,35 +37,13 @@ export class CallGraphs {
   /** Each content of private memory that has been met, so that the explorer can have it as a number. */
   readonly memories: string[] = [];
   private readonly memoryNumbers = new Map<string, number>();
-  private marked = "";
 
   /** `instance` has made all its structs, at the addresses in `structs`. */
   constructor(
     readonly instance: Instance,
     readonly structs: readonly number[],
-    private readonly tallies: Tallies,
   ) {
     instance.memoryOf(0);
-    this.catchUp();
-  }
-
-  /** Tells the runtime of any guess that has changed since it was last told. */
-  catchUp(): void {
-    const { session, map } = this.instance;
-    const members = map.members.filter(({ key }) => this.tallies.has(key));
-    // The values that the runtime tries are those of a count that starts at 0.
-    const isTally = ({ key, address, size }: Member): boolean =>
-      Boolean(this.tallies.get(key)) && this.peek(address, Math.min(size, 8)) === 0n;
-    const marks = members.map((member) => [
-      member.address,
-      member.size,
-      ROLES.indexOf(isTally(member) ? "tally" : "no-tally"),
-    ]);
-    if (`${marks}` === this.marked) return;
-    this.marked = `${marks}`;
-    this.forget();
-    session.ask("forget_tallies");
-    for (const mark of marks) session.ask("mark", ...mark);
   }
 
   /** What memory holds at the start. No step of the explorer's changes it for real. */
@@ -86,8 +55,8 @@ export class CallGraphs {
 
   /** A word of the runtime's record of a process that has this private memory. */
   processWord(memory: string, field: ProcessField): bigint {
-    const address = this.instance.session.processField(field);
-    return changesIn(memory).get(address) ?? this.peek(address, 8);
+    const { session } = this.instance;
+    return session.peek(session.processField(field), 8, memory);
   }
 
   /** A processor's private memory before its first call. */
@@ -128,11 +97,15 @@ export class CallGraphs {
     );
     let [first, edge] = [undefined as CallNode | undefined, from];
     for (const stop of this.instance.session.runAhead({ ...request, tape: tape.reverse() })) {
-      const { identity, result, counted } = glanceAt(stop);
+      const { identity, result } = glanceAt(stop);
       const node = known.getOrInsertComputed(identity, () =>
         this.nodeFor(readReply(stop), request, edge),
       );
-      this.learnFrom(node.reply, counted);
+      if (node.reply.outcome === "learnt") {
+        this.firsts.clear();
+        this.nodesOf.clear();
+        throw new StartAgain("a guess about it keeps changing");
+      }
       edge?.[0].next.getOrInsert(edge[1], node);
       first ??= node;
       edge = [node, edgeFor(result)];
@@ -154,27 +127,6 @@ export class CallGraphs {
       for (const { leaf } of parts) this.leaves.set(leaf.address, leaf);
       return parts;
     });
-  }
-
-  private forget(): void {
-    this.firsts.clear();
-    this.nodesOf.clear();
-  }
-
-  private learnFrom({ outcome, details }: Reply, counted: number): void {
-    if (!counted && outcome !== "learnt" && outcome !== "not-a-tally") return;
-    const { tallies } = this;
-    const { members } = this.instance.map;
-    const refuted =
-      outcome === "not-a-tally" && members.filter(({ address }) => address === Number(details[0]));
-    const guessed = members.findLast(
-      ({ address, size }) => counted >= address && counted < address + size,
-    );
-    if (refuted) for (const { key } of refuted) tallies.set(key, false);
-    else if (guessed && !tallies.has(guessed.key)) tallies.set(guessed.key, true);
-    else if (outcome !== "learnt") return;
-    this.forget();
-    throw new StartAgain("a guess about it keeps changing");
   }
 }
 

@@ -18,7 +18,7 @@ import { Instance } from "../set-up/instance.ts";
 import type { SetUp } from "../set-up/set-up.ts";
 import type { LayerName } from "../source/names.ts";
 import { CStructs, type StructOrder } from "./c-subject.ts";
-import { CallGraphs, StartAgain, type Tallies } from "./call-graphs.ts";
+import { CallGraphs, StartAgain } from "./call-graphs.ts";
 import { replay } from "./replay.ts";
 
 /** A large model that reaches its bound is left out. A small one leaves no verdict. */
@@ -46,7 +46,6 @@ export interface ModelsRequest {
 export class ModelRunner implements Disposable {
   readonly program: CProgram;
   hasReachedBound = false;
-  private readonly tallies: Tallies = new Map();
   /** By the structs that each has made. */
   private readonly graphs = new Map<string, CallGraphs>();
 
@@ -147,13 +146,8 @@ export class ModelRunner implements Disposable {
   }
 
   private subject(isTasSplit: boolean): Subject {
-    const graphsFor = (orders: readonly StructOrder[]): CallGraphs => {
-      const graphs = this.graphs.getOrInsertComputed(JSON.stringify(orders), () =>
-        this.start(orders),
-      );
-      graphs.catchUp();
-      return graphs;
-    };
+    const graphsFor = (orders: readonly StructOrder[]): CallGraphs =>
+      this.graphs.getOrInsertComputed(JSON.stringify(orders), () => this.start(orders));
     const variant = { holds: this.request.holds ?? 1, isTasSplit, graphsFor };
     return {
       features: this.features,
@@ -167,7 +161,7 @@ export class ModelRunner implements Disposable {
     const instance = new Instance({ program: this.program, setUp: this.request.setUp });
     try {
       const structs = orders.map(({ layer, name, count }) => instance.make(layer, name, count));
-      return new CallGraphs(instance, structs, this.tallies);
+      return new CallGraphs(instance, structs);
     } catch (error) {
       instance[Symbol.dispose]();
       throw error;

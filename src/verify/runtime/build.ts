@@ -8,7 +8,7 @@ import { Inconclusive } from "../result.ts";
 import { protocolHeader } from "./protocol.ts";
 import { Session } from "./session.ts";
 
-const KNOWN_RACE = "void race(int *counter) { ++*counter; }";
+const KNOWN_RACE = "void race(int *counter) { *counter *= 2; }";
 
 export async function buildRuntime(tools: Tools): Promise<Runtime> {
   const folder = join(tools.scratch, "runtime");
@@ -33,7 +33,7 @@ export async function buildRuntime(tools: Tools): Promise<Runtime> {
   return runtime;
 }
 
-/** Throws unless the compiler's hooks show `++*counter` as a read and then a write. */
+/** Throws unless the compiler's hooks show `*counter *= 2` as a read and then a write. */
 async function proveHooks(tools: Tools, runtime: Runtime, folder: string): Promise<void> {
   const workshop = new Workshop(tools, new Map([["known-race.c", KNOWN_RACE]]), folder);
   const unit = await workshop.compile("known-race.c", []);
@@ -44,7 +44,7 @@ async function proveHooks(tools: Tools, runtime: Runtime, folder: string): Promi
   const program = await link(workshop, runtime, [unit], {}, new Map());
   using session = new Session(program.facts);
   const call = { address: program.function("race")?.start ?? 0, args: [session.ask("map", 4, 1)] };
-  const [read, write] = [[], [41]].map((tape) => session.run({ ...call, mode: "steps", tape }));
+  const [read, write] = [[], [21]].map((tape) => session.run({ ...call, mode: "steps", tape }));
   if (read.outcome === "load" && write.outcome === "store" && write.details[2] === 42n) return;
   throw new Inconclusive(
     "toolchain",

@@ -1,14 +1,18 @@
-// Two guesses keep the search small, and each is checked at every stop.
+// Two guesses keep the search small, and each is checked at every stop. When one is made or given up,
+// the answer is LEARNT, and the search starts again.
 //
 //   1. A cell that is added to may be a tally, whose value makes no difference. It always reads as
 //      0, and is no step. The call is then run again with other values in its place, and must stop
 //      just as it did. The results of rand and of the clocks get the same treatment.
-//   2. A pending signal need be taken only before something that its handler could affect. Whenever
-//      the handler touches memory that is new to this file, the search must start again.
+//   2. A pending signal need be taken only before something that its handler could affect, going by
+//      the memory that the handler has touched so far.
 #include "runtime.h"
 
 enum { MOST_RANGES = 1024, LARGEST_STEP = 4, EVERY_SOURCE = -1, CHANCE = -2 };
 #define VARYING 0x9e3779b97f4a7c15 // as a trial value: a different one at each read
+
+// What is known of a range of memory. One that has just been added to is COUNTED until the call stops.
+enum role { COUNTED, TALLY, NO_TALLY, HANDLER_READS, HANDLER_WRITES };
 
 static const word TRIALS[] = {1, 2, 3, -1, VARYING};
 static struct range { char *start, *end; int role, was_read; } ranges[MOST_RANGES];
@@ -16,18 +20,10 @@ static int range_count, does_handler_share;
 static struct { word value; int source, reads, has_interrupted; } trial;
 static struct { const char *at; size_t size; word value; int is_written; } last_read;
 int has_used_chance, is_in_handler;
-void *counted; // a cell to which the call has added, and of which nothing is known yet
 
-void semlab_mark(char *start, size_t size, int role) {
+static void mark(char *start, size_t size, int role) {
   if (range_count == MOST_RANGES) stop(TOO_MUCH, 0, 0, 0);
   ranges[range_count++] = (struct range){start, start + size, role};
-}
-
-void semlab_forget_tallies(void) {
-  int kept = 0;
-  for (int n = 0; n < range_count; n++)
-    if (ranges[n].role > ROLE_NO_TALLY) ranges[kept++] = ranges[n];
-  range_count = kept;
 }
 
 static struct range *range_of(const char *at, size_t size, int role) {
@@ -55,18 +51,21 @@ int is_interrupted(void) { return chance() && !trial.has_interrupted++; }
 
 static void watch_handler(char *at, size_t size, int is_write) {
   if (is_shared(at)) return learn(&does_handler_share);
-  int role = is_write ? ROLE_HANDLER_WRITES : ROLE_HANDLER_READS;
+  int role = is_write ? HANDLER_WRITES : HANDLER_READS;
   if (range_of(at, size, role) || is_on_trial) return;
-  semlab_mark(at, size, role);
+  mark(at, size, role);
   stop(LEARNT, 0, 0, 0);
 }
 
 // Readies an access that is not to the stack. Returns whether it is a step.
 int consider_access(char *at, size_t size, int is_write) {
   if (at >= (char *)&semlab_me && at < (char *)(&semlab_me + 1)) return 0;
-  struct range *tally = range_of(at, size, ROLE_TALLY);
+  struct range *tally = range_of(at, size, TALLY);
   if (tally && mode == IN_STEPS) {
-    if (at < tally->start || at + size > tally->end || size > 8) stop(NOT_A_TALLY, (word)tally->start, 0, 0);
+    if (at < tally->start || at + size > tally->end) {
+      if (!is_on_trial) tally->role = NO_TALLY;
+      stop(LEARNT, 0, 0, 0);
+    }
     word value = is_write ? 0 : value_for(tally - ranges);
     remember(at, size);
     if (!is_write) memcpy(at, &value, size), tally->was_read = 1;
@@ -74,7 +73,7 @@ int consider_access(char *at, size_t size, int is_write) {
   if (tally) return 0;
   if (is_in_handler && mode == IN_STEPS) watch_handler(at, size, is_write);
   int may_be_affected = is_shared(at) ? does_handler_share
-    : range_of(at, size, ROLE_HANDLER_WRITES) || (is_write && range_of(at, size, ROLE_HANDLER_READS));
+    : range_of(at, size, HANDLER_WRITES) || (is_write && range_of(at, size, HANDLER_READS));
   if (may_be_affected) take_signals(BEFORE);
   if (is_write) last_read.is_written = at == last_read.at && size == last_read.size;
   return is_shared(at);
@@ -91,24 +90,26 @@ void note_if_counted(void) {
   word now = 0;
   memcpy(&now, last_read.at, last_read.size);
   last_read.is_written = 0;
-  is_tally(last_read.at, now - last_read.value);
+  is_tally((char *)last_read.at, last_read.size, now - last_read.value);
 }
 
 // Notes that `amount` is added to a cell. Returns whether that is taken for a tally already.
-int is_tally(const void *at, word amount) {
-  if (amount - 1 < LARGEST_STEP && !range_of(at, 1, ROLE_NO_TALLY)) counted = (void *)at;
-  return range_of(at, 1, ROLE_TALLY) != NULL;
+int is_tally(char *at, size_t size, word amount) {
+  if (range_of(at, size, TALLY)) return 1;
+  int is_new = !range_of(at, size, NO_TALLY) && !range_of(at, size, COUNTED);
+  if (is_new && amount - 1 < LARGEST_STEP && mode == IN_STEPS && !is_on_trial) mark(at, size, COUNTED);
+  return 0;
 }
 
 void begin_guessing(void) {
-  trial.reads = trial.has_interrupted = is_in_handler = 0, counted = NULL;
+  trial.reads = trial.has_interrupted = is_in_handler = 0;
   last_read = (__typeof__(last_read)){0};
 }
 
 // So that a private tally is no part of a processor's state.
 void clear_tallies(void) {
   for (struct range *range = ranges; range < ranges + range_count; range++) {
-    if (range->role != ROLE_TALLY || is_shared(range->start)) continue;
+    if (range->role != TALLY || is_shared(range->start)) continue;
     remember(range->start, range->end - range->start);
     memset(range->start, 0, range->end - range->start);
   }
@@ -138,16 +139,23 @@ static void blame(struct reply *stop, void (*run_again)(void)) {
   int is_chance = !blamed && has_used_chance && !stops_unchanged(CHANCE, 1, run_again);
   for (int n = 0; n < range_count && !blamed && !is_chance; n++)
     if (ranges[n].was_read) blamed = ranges + n;
-  stop->outcome = blamed ? NOT_A_TALLY : BY_CHANCE;
-  stop->details[0] = blamed ? (word)blamed->start : 0;
+  if (blamed) blamed->role = NO_TALLY;
+  stop->outcome = blamed ? LEARNT : BY_CHANCE;
 }
 
 // Cuts the chain short where a value that was guessed not to matter does. If that is at its first stop,
 // the stop says so instead.
 void check_guesses(void (*run_again)(void)) {
-  int is_guessing = has_used_chance, outcome = answer.head.outcome;
-  for (int n = 0; n < range_count; n++) is_guessing |= ranges[n].was_read;
-  if (is_guessing && outcome != LEARNT && outcome != NOT_A_TALLY) {
+  int is_guessing = has_used_chance, has_learnt = answer.head.outcome == LEARNT;
+  for (struct range *range = ranges; range < ranges + range_count; range++) {
+    is_guessing |= range->was_read;
+    if (range->role != COUNTED) continue;
+    // The trial values are those of a count that starts at 0.
+    range->role = memcmp(range->start, &(word){0}, range->end - range->start) ? NO_TALLY : TALLY;
+    has_learnt |= range->role == TALLY;
+  }
+  if (has_learnt) chain.message.stops[0].head.outcome = LEARNT;
+  else if (is_guessing) {
     memcpy(first_digests, chain.digests, sizeof first_digests);
     int kept = stops_unchanged(EVERY_SOURCE, chain.count, run_again);
     if (kept == 0) blame(&chain.message.stops[0].head, run_again);

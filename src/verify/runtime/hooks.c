@@ -20,7 +20,7 @@ void __tsan_write_range(void *at, size_t size) { ENTER(), before_write(at, size)
 #define FETCH(bits, name, op) \
   word __tsan_atomic##bits##_fetch_##name(void *at, uint##bits##_t value) { \
     ENTER(); \
-    if (mode != IN_ACID && is_tally(at, (1 op 1) == 2 ? value : 0)) return load(at, bits / 8); \
+    if (mode != IN_ACID && is_tally(at, bits / 8, (1 op 1) == 2 ? value : 0)) return load(at, bits / 8); \
     for (;;) { \
       word old = load(at, bits / 8); \
       if (compare_exchange(at, bits / 8, old, (uint##bits##_t)(old op value)) == old) return old; \

@@ -26,8 +26,7 @@ export const OUTCOMES = [
   "at-work", // a process of main has called its first operation
   "blocked", // it sleeps, and nobody is there to wake it
   "spinning", // it waits for another processor without sleeping
-  "learnt", // the runtime has found out more about the handler, so earlier answers are void
-  "not-a-tally", // the value of a cell that was thought only to count makes a difference
+  "learnt", // one of the guesses in guesses.c has changed, so earlier answers are void
   // Faults of the solution.
   "crashed",
   "exited",
@@ -47,9 +46,6 @@ export const OUTCOMES = [
 
 export type Mode = (typeof MODES)[number];
 export type Outcome = (typeof OUTCOMES)[number];
-
-/** What is known of a range of memory. See guesses.c. */
-export const ROLES = ["unknown", "tally", "no-tally", "handler-reads", "handler-writes"] as const;
 
 /** What a process of a replay is told to do. See replay.c. */
 export const TURNS = ["go", "again", "call", "run-free"] as const;
@@ -92,7 +88,6 @@ export const RECORDS = {
    */
   reply: {
     length: 1,
-    counted: 1,
     guessed: 1,
     outcome: 1,
     details: 4,
@@ -143,7 +138,6 @@ export function protocolHeader(): string {
   const groups: Record<string, Readonly<Record<string, number>>> = {
     "": { ...CONSTANTS, ...numbered(OUTCOMES) },
     IN_: numbered(MODES),
-    ROLE_: numbered(ROLES),
     TURN_: numbered(TURNS),
     JOB_: numbered(ACID_JOBS),
     HOLD_: HOLDS,

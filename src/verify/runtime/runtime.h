@@ -81,14 +81,13 @@ extern word compared;
 
 // guesses.c
 extern int has_used_chance, is_in_handler;
-extern void *counted;
 void learn(int *fact);
 void begin_guessing(void);
 void check_guesses(void (*run_again)(void));
 void clear_tallies(void);
 word chance(void);
 int is_interrupted(void);
-int is_tally(const void *at, word amount);
+int is_tally(char *at, size_t size, word amount);
 int consider_access(char *at, size_t size, int is_write);
 void note_value_read(const void *at, size_t size);
 void note_if_counted(void);

@@ -20,8 +20,7 @@ word semlab_spare[MOST_SPARES * SPARE_BYTES / 8]; // for the names that no file 
 
 void describe_stop(int outcome, word a, word b, word c) {
   struct reply *reply = &answer.head;
-  *reply = (struct reply){.outcome = outcome, .details = {a, b, c, outcome == COMPARE ? compared : 0},
-                          .counted = (word)counted};
+  *reply = (struct reply){.outcome = outcome, .details = {a, b, c, outcome == COMPARE ? compared : 0}};
   reply->masked_at = (word)masked_at;
   if (outcome == RETURNED) memcpy(reply->last_blocks, last_blocks, sizeof last_blocks);
   reply->pcs[reply->frames++] = (word)here;

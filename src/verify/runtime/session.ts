@@ -61,13 +61,15 @@ export function wordsOf({ address, args, wordAt = -1, resultBytes = 8 }: CCall):
   ];
 }
 
-/** The words of private memory that a reply says have changed, by address. */
-export function changesIn(memory: string): Map<number, bigint> {
+/** The addresses of the words of private memory that a reply says have changed. */
+export function changesIn(memory: string): number[] {
   const bytes = Buffer.from(memory, "latin1");
-  const changes = new Map<number, bigint>();
-  for (let at = 0; at < bytes.length; at += 16)
-    changes.set(Number(bytes.readBigUInt64LE(at)), bytes.readBigUInt64LE(at + 8));
-  return changes;
+  return Array.from({ length: bytes.length / 16 }, (_, n) => bytes.readUIntLE(16 * n, 6));
+}
+
+function resultOf({ outcome, details }: Reply): bigint {
+  if (outcome === "returned") return details[0];
+  throw new Undecided(`its memory cannot be set up (${outcome})`);
 }
 
 export function readReply(stop: Buffer): Reply {
@@ -90,13 +92,12 @@ export function readReply(stop: Buffer): Reply {
 
 /**
  * Two stops of one call that have the same `identity` have the same future. The runtime ran on from
- * this one with `result`, and `counted` is the address of a cell to which the call had added 1.
+ * this one with `result`.
  */
-export function glanceAt(stop: Buffer): { identity: string; result: bigint; counted: number } {
+export function glanceAt(stop: Buffer): { identity: string; result: bigint } {
   return {
     identity: stop.toString("latin1", 8 * REPLY.outcome),
     result: stop.readBigUInt64LE(8 * REPLY.guessed),
-    counted: stop.readUIntLE(8 * REPLY.counted, 6),
   };
 }
 
@@ -164,15 +165,16 @@ export class Session implements Disposable {
 
   /** The same, for one that returns a number. */
   ask(name: string, ...args: Word[]): number {
-    return Number(this.resultOf(name, args));
+    return Number(resultOf(this.runHelper(name, args)));
   }
 
-  peek(address: number, size: number): bigint {
-    return this.resultOf("peek", [address, size]);
+  /** As a process with this private memory sees it. */
+  peek(address: number, size: number, memory?: string): bigint {
+    return resultOf(this.runHelper("peek", [address, size], { mode: "private", memory }));
   }
 
-  wordsAt(address: number, count: number): bigint[] {
-    return Array.from({ length: count }, (_, n) => this.peek(address + 8 * n, 8));
+  wordsAt(address: number, count: number, memory?: string): bigint[] {
+    return Array.from({ length: count }, (_, n) => this.peek(address + 8 * n, 8, memory));
   }
 
   read(address: number, length: number): Buffer {
@@ -205,12 +207,6 @@ export class Session implements Disposable {
   [Symbol.dispose](): void {
     this.child.kill("SIGKILL");
     closeSync(this.socket);
-  }
-
-  private resultOf(name: string, args: readonly Word[]): bigint {
-    const reply = this.runHelper(name, args);
-    if (reply.outcome === "returned") return reply.details[0];
-    throw new Undecided(`its memory cannot be set up (${name}: ${reply.outcome})`);
   }
 
   private exchange(request: Buffer): Buffer {

@@ -4,7 +4,7 @@ import { N_PROC } from "../../machine/machine.ts";
 import type { CFunction, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { CONSTANTS, offsetsOf } from "../runtime/protocol.ts";
-import { changesIn, type Session } from "../runtime/session.ts";
+import type { Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong, structOf } from "./conventions.ts";
 import {
@@ -41,8 +41,8 @@ export interface MainProcess {
   readonly args: readonly bigint[];
   readonly struct: number;
   readonly site: Site | undefined;
-  /** The words of private memory that have changed since main first forked. */
-  readonly changes: ReadonlyMap<number, bigint>;
+  /** How its private memory has changed since main first forked. */
+  readonly memory: string;
 }
 
 export class MainRecord {
@@ -53,7 +53,6 @@ export class MainRecord {
   readonly guide: MainProcess;
   /** A child neither came to an operation nor ended. */
   readonly hasLostChild: boolean;
-  private readonly words = new Map<number, bigint>();
 
   /** Runs main in the session. */
   constructor(
@@ -67,7 +66,7 @@ export class MainRecord {
       if (!operation) return [];
       const struct = structAmong(operation, args);
       const site = program.siteAt(pcs[1]);
-      return { pid: FIRST_PID + n, operation, args, struct, site, changes: changesIn(memory) };
+      return { pid: FIRST_PID + n, operation, args, struct, site, memory };
     });
     this.processes = processes;
     this.hasLostChild = stops.slice(1).some(({ outcome }) => !FOLLOWED.includes(outcome));
@@ -97,9 +96,7 @@ export class MainRecord {
 
   /** The words of the runtime's record of a process: its mask, its handler and so on. */
   signalsOf(one?: MainProcess): bigint[] {
-    const start = this.session.addressOf("me");
-    const atFirstFork = this.session.wordsAt(start, PROCESS.end);
-    return atFirstFork.map((word, n) => one?.changes.get(start + 8 * n) ?? word);
+    return this.session.wordsAt(this.session.addressOf("me"), PROCESS.end, one?.memory);
   }
 
   handlerOf(one: MainProcess): number {
@@ -153,19 +150,11 @@ export class MainRecord {
 
   valueIn(one: MainProcess, cell: Pick<WrittenCell, "root" | "route" | "size">): bigint {
     const address = this.addressIn(one, cell);
-    return this.isMemory(address) ? this.valueAt(address, cell.size, one) : 0n;
-  }
-
-  private valueAt(address: number, size: number, { changes }: MainProcess): bigint {
-    const start = address - (address % 8);
-    const [low, high] = [start, start + 8].map(
-      (at) => changes.get(at) ?? this.words.getOrInsertComputed(at, () => this.session.peek(at, 8)),
-    );
-    return BigInt.asUintN(8 * size, (low | (high << 64n)) >> BigInt(8 * (address - start)));
+    return this.isMemory(address) ? this.session.peek(address, cell.size, one.memory) : 0n;
   }
 
   private pointerAt(address: number, one: MainProcess): number {
-    const target = this.isMemory(address) ? Number(this.valueAt(address, 8, one)) : 0;
+    const target = this.isMemory(address) ? Number(this.session.peek(address, 8, one.memory)) : 0;
     return this.isMemory(target) ? target : 0;
   }
 

@@ -40,13 +40,6 @@ export interface Area {
   readonly pointers: Route;
 }
 
-/** A scalar, or an array of them. All members of one name in one type have the same key. */
-export interface Member {
-  readonly key: string;
-  readonly address: number;
-  readonly size: number;
-}
-
 const MOST_AREAS = 500;
 
 export function isShared(address: number): boolean {
@@ -59,7 +52,6 @@ export function follow(root: number, route: Route, pointerAt: (address: number) 
 
 export class MemoryMap {
   readonly areas: Area[] = [];
-  readonly members: Member[] = [];
 
   /** The pointers in shared memory that lead to private memory, and how far that may reach. */
   readonly unshared: { name: string; address: number; size: number }[] = [];
@@ -72,10 +64,7 @@ export class MemoryMap {
 
   /** Adds an object, and all that it points to. */
   add(name: string, address: number, type: CType, isOpen: boolean): void {
-    this.addArea(
-      { name, address, type, isOpen, root: address, pointers: [] },
-      `${name}@${address}`,
-    );
+    this.addArea({ name, address, type, isOpen, root: address, pointers: [] });
   }
 
   leafAt(address: number): Leaf {
@@ -88,29 +77,23 @@ export class MemoryMap {
     return leafIn(area, address);
   }
 
-  private addArea(area: Area, key: string): void {
+  private addArea(area: Area): void {
     const { address, type, name } = area;
     const isKnown = this.areas.some(
       (other) => address >= other.address && address < other.address + other.type.size,
     );
     if (isKnown || this.areas.length === MOST_AREAS) return;
     this.areas.push({ ...area, isOpen: area.isOpen || type.members?.at(-1)?.type.size === 0 });
-    if (type.kind === "scalar" && area.pointers.length > 0)
-      this.members.push({ key, address, size: N_PROC * type.size });
-    else this.visit(area, name, key, address, type);
+    this.followPointers(area, name, address, type);
   }
 
-  private visit(area: Area, path: string, key: string, address: number, type: CType): void {
-    const { kind, of, members = [], size, names } = type;
-    for (const member of members) {
-      const inner = `${names.at(-1) ?? key}.${member.name}`;
-      this.visit(area, join(path, member.name), inner, address + member.offset, member.type);
-    }
+  private followPointers(area: Area, path: string, address: number, type: CType): void {
+    const { kind, of, members = [], size } = type;
+    for (const member of members)
+      this.followPointers(area, join(path, member.name), address + member.offset, member.type);
     if (kind === "array" && of?.size && of.kind !== "scalar") {
       for (let n = 0; n < Math.min(size / of.size, N_PROC); n++)
-        this.visit(area, `${path}[${n}]`, key, address + n * of.size, of);
-    } else if (kind === "scalar" || kind === "array") {
-      this.members.push({ key, address, size });
+        this.followPointers(area, `${path}[${n}]`, address + n * of.size, of);
     }
     const target = kind === "pointer" && of?.size ? this.pointerAt(address) : 0;
     if (!of || !target) return;
@@ -120,10 +103,7 @@ export class MemoryMap {
       return;
     }
     const pointers = [...area.pointers, address - area.address];
-    this.addArea(
-      { ...area, name: path, address: target, type: of, isOpen: true, pointers },
-      `*${key}`,
-    );
+    this.addArea({ ...area, name: path, address: target, type: of, isOpen: true, pointers });
   }
 }
 
