@@ -33,7 +33,7 @@ export interface Options {
 export interface Shared {
   readonly tools: Tools;
   readonly thread: ExplorerThread<ModelsRequest, ModelsAnswer>;
-  runtime(): Promise<Runtime>;
+  readonly runtime: Promise<Runtime>;
 }
 
 /** Rejects only if it is stopped by the signal. */
@@ -47,7 +47,7 @@ export async function examine(path: string, options: Options, shared: Shared): P
   try {
     onProgress("compiling");
     const handIn = await readHandIn(path);
-    seen.prepared = await prepare(shared.tools.until(signal), shared.runtime(), handIn, folder);
+    seen.prepared = await prepare(shared.tools.until(signal), shared.runtime, handIn, folder);
     const { full, small, layers, sleeps, capacity, obstacles } = seen.prepared;
     seen.obstacles.push(...obstacles);
 

@@ -3,7 +3,6 @@ import { rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { makeScratch } from "../base/scratch.ts";
 import { ExplorerThread } from "../explore/thread.ts";
-import type { Runtime } from "./compile/link.ts";
 import { Tools } from "./compile/tools.ts";
 import { examine, type Options, type Shared } from "./examine.ts";
 import type { Solution } from "./result.ts";
@@ -21,20 +20,17 @@ export async function verify(
   const { signal } = options;
   const scratch = makeScratch("verify");
   const solutions: Solution[] = [];
-  let [compiler, runtime] = ["", undefined as Promise<Runtime> | undefined];
+  let [compiler, built]: [string, unknown?] = [""];
   try {
     const tools = await Tools.find(scratch, signal);
     compiler = tools.version;
     const waiting = paths.entries();
-    function buildOnce(): Promise<Runtime> {
-      runtime ??= buildRuntime(tools);
-      runtime.catch(() => {}); // each hand-in hears of a failure when it comes to link
-      return runtime;
-    }
+    const runtime = buildRuntime(tools);
+    built = runtime.catch(() => {}); // each hand-in hears of a failure when it comes to link
     async function takeTurns(): Promise<void> {
       await using thread: Shared["thread"] = new ExplorerThread(MODELS_WORKER);
       for (const [n, path] of waiting) {
-        solutions[n] = await examine(path, options, { tools, thread, runtime: buildOnce });
+        solutions[n] = await examine(path, options, { tools, thread, runtime });
         options.onFinished(solutions[n]);
       }
     }
@@ -45,7 +41,7 @@ export async function verify(
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
-    await runtime?.catch(() => {});
+    await built;
     await Tools.idle();
     rmSync(scratch, { recursive: true, force: true });
   }

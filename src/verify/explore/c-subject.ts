@@ -22,7 +22,7 @@ import { Mishap, mishapOf } from "../runtime/mishaps.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
 import { changesIn } from "../runtime/session.ts";
 import { hasResult } from "../set-up/conventions.ts";
-import type { Leaf } from "../set-up/memory-map.ts";
+import { isShared } from "../set-up/memory-map.ts";
 import { type LayerName, type OperationName, operationsOf } from "../source/names.ts";
 import { CLines, type Position } from "./c-lines.ts";
 import type { CallGraphs, CallNode } from "./call-graphs.ts";
@@ -96,15 +96,14 @@ export class CStructs extends CLines implements Structs {
     const { graphs } = this;
     if (address >= PRIVATE_MEMORY)
       return graphs.numberOf(graphs.memoryAtStart(this.procnumOf(address - PRIVATE_MEMORY)));
-    const { size } = graphs.leaves.get(address) as Leaf;
-    return cellValue(graphs.peek(address, size), size);
+    const { size } = graphs.instance.map.leafAt(address);
+    return cellValue(graphs.instance.session.peek(address, size), size);
   }
 
   label(address: number): Label | undefined {
     if (address >= PRIVATE_MEMORY) return { name: "private memory", kind: "hidden" };
-    const leaf = this.graphs.leaves.get(address);
-    if (!leaf) return undefined;
-    const { name, size, type, array, nesting, isOpaque } = leaf;
+    if (!isShared(address)) return undefined;
+    const { name, size, type, array, nesting, isOpaque } = this.graphs.instance.map.leafAt(address);
     const show = (value: Value): string => {
       const number = (type?.isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * size, BigInt(value));
       const processor = this.processorWith(Number(number) - CONSTANTS.FIRST_PID);
@@ -137,10 +136,10 @@ export class CStructs extends CLines implements Structs {
   }
 
   signalState(): string {
-    const { graphs } = this;
-    const memory = graphs.memories[this.loadMemoryNumber()];
+    const { session } = this.graphs.instance;
+    const memory = this.graphs.memories[this.loadMemoryNumber()];
     const [blocked, handled] = (["mask", "other_handlers"] as const).map((field) =>
-      signalsIn(graphs.processWord(memory, field)),
+      signalsIn(session.peek(session.processField(field), 8, memory)),
     );
     return `${blocked} blocked and ${handled} with a handler`;
   }

@@ -3,14 +3,13 @@
 import { constants } from "node:os";
 import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
-import type { ProcessField } from "../runtime/protocol.ts";
 import { type CallRequest, glanceAt, type Reply, readReply } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
-import type { Leaf } from "../set-up/memory-map.ts";
 import { type CellPart, partsOf } from "./cells.ts";
 
 /** Blocked in each processor from the start, so that an operation which unblocks it can be seen to. */
 const BYSTANDER = 1n << BigInt(constants.signals.SIGURG - 1);
+const ACCESSES = ["load", "store", "exchange", "compare"];
 
 export interface CallNode {
   readonly name: string;
@@ -25,14 +24,10 @@ export interface CallNode {
 export class StartAgain extends Undecided {}
 
 export class CallGraphs {
-  /** The cells that have been met. */
-  readonly leaves = new Map<number, Leaf>();
   private readonly firsts = new Map<string, CallNode>();
   /** By function and processor, and then by identity. */
   private readonly nodesOf = new Map<string, Map<string, CallNode>>();
   private readonly parts = new Map<number, CellPart[]>();
-  private readonly peeked = new Map<number, bigint>();
-  private readonly starts = new Map<number, string>();
   private count = 0;
   /** Each content of private memory that has been met, so that the explorer can have it as a number. */
   readonly memories: string[] = [];
@@ -46,27 +41,12 @@ export class CallGraphs {
     instance.memoryOf(0);
   }
 
-  /** What memory holds at the start. No step of the explorer's changes it for real. */
-  peek(address: number, size: number): bigint {
-    return this.peeked.getOrInsertComputed(16 * address + size, () =>
-      this.instance.session.peek(address, size),
-    );
-  }
-
-  /** A word of the runtime's record of a process that has this private memory. */
-  processWord(memory: string, field: ProcessField): bigint {
-    const { session } = this.instance;
-    return session.peek(session.processField(field), 8, memory);
-  }
-
   /** A processor's private memory before its first call. */
   memoryAtStart(procnum: number): string {
-    return this.starts.getOrInsertComputed(procnum, () => {
-      const { session } = this.instance;
-      const memory = this.instance.memoryOf(procnum);
-      const args = [session.processField("mask"), 8, this.processWord(memory, "mask") | BYSTANDER];
-      return session.runHelper("poke", args, { mode: "private", memory }).memory;
-    });
+    const { session } = this.instance;
+    const [memory, mask] = [this.instance.memoryOf(procnum), session.processField("mask")];
+    const args = [mask, 8, session.peek(mask, 8, memory) | BYSTANDER];
+    return session.runHelper("poke", args, { mode: "private", memory }).memory;
   }
 
   numberOf(memory: string): number {
@@ -75,16 +55,12 @@ export class CallGraphs {
 
   /** `key` names the call, and the private memory that it starts with. */
   first(key: string, request: () => CallRequest): CallNode {
-    return (
-      this.firsts.get(key) ?? this.firsts.getOrInsert(key, this.discover(request(), undefined))
-    );
+    return this.firsts.getOrInsertComputed(key, () => this.discover(request(), undefined));
   }
 
   after(node: CallNode, result: Value): CallNode {
     const edge = edgeFor(result);
-    return (
-      node.next.get(edge) ?? node.next.getOrInsert(edge, this.discover(node.request, [node, edge]))
-    );
+    return node.next.get(edge) ?? this.discover(node.request, [node, edge]);
   }
 
   /** The node that an edge leads to. The runtime's guesses give some of those beyond it too. */
@@ -115,18 +91,16 @@ export class CallGraphs {
 
   private nodeFor(reply: Reply, request: CallRequest, from: CallNode["from"]): CallNode {
     const { outcome, details } = reply;
-    const isAccess =
-      outcome === "load" || outcome === "store" || outcome === "exchange" || outcome === "compare";
-    const parts = isAccess ? this.partsAt(Number(details[0]), Number(details[1])) : [];
+    const parts = ACCESSES.includes(outcome)
+      ? this.partsAt(Number(details[0]), Number(details[1]))
+      : [];
     return { name: `#${this.count++}`, reply, request, from, parts, next: new Map() };
   }
 
   private partsAt(address: number, size: number): CellPart[] {
-    return this.parts.getOrInsertComputed(16 * address + size, () => {
-      const parts = partsOf(this.instance.map, address, size);
-      for (const { leaf } of parts) this.leaves.set(leaf.address, leaf);
-      return parts;
-    });
+    return this.parts.getOrInsertComputed(16 * address + size, () =>
+      partsOf(this.instance.map, address, size),
+    );
   }
 }
 

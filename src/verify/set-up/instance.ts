@@ -130,12 +130,8 @@ export class Instance implements Disposable {
       for (const { name, address, type } of this.setUp.variables)
         this.map.add(name, address, type, true);
       // Each processor may write to shared memory as it starts, so all start before any is used.
-      const sharesAny =
-        this.program.function("semlab_processor") ||
-        this.personal.some(({ route, stride }) => stride || route.length > 1);
-      for (let n = 0; sharesAny && n < this.setUp.processors; n++) this.memories[n] = this.start(n);
+      for (let n = 0; n < this.setUp.processors; n++) this.memories[n] = this.start(n);
     }
-    this.memories[procnum] ??= this.start(procnum);
     return this.memories[procnum];
   }
 
