@@ -108,7 +108,7 @@ int semlab_start_acid(size_t bytes) {
   else if (CELL(JOB) == JOB_CV) pass_tokens();
   else if (procnum < CELL(READERS)) read_words(writers * CELL(ITEMS));
   else write_words(writers);
-  for (sigprocmask(SIG_BLOCK, &(sigset_t){{1ul << (SIGUSR1 - 1)}}, NULL), MY(RETURNED) = 1;;) pause();
+  for (sigprocmask(SIG_BLOCK, &(sigset_t){{WAKEUP}}, NULL), MY(RETURNED) = 1;;) pause();
 }
 
 void semlab_note_deaths(void) {

@@ -10,19 +10,16 @@
 #include <sys/time.h>
 #include <time.h>
 
-enum { MOST_OBJECTS = 256, MOST_BLOCKS = 4096 };
-enum object_kind { BY_KEY, BY_FILE };
+enum { MOST_BLOCKS = 65536 };
 
-// Main's children share this with their parent, so that no two get the same memory unless they ask
-// for the same file or the same System V key.
+// The memory that has been given out. Main's children share this with their parent, so that no two get
+// the same block unless they ask for the same `file`, by its inode, or for the same System V `key`.
 static struct {
   size_t used[2];
-  int object_count;
-  struct object { enum object_kind kind; word name; char *at; } objects[MOST_OBJECTS];
-  int block_count;
-  struct block { char *at; word bytes, pc, is_late; } blocks[MOST_BLOCKS]; // see session.ts
+  int count;
+  struct block { char *at; word bytes, pc, is_late, file, key; int fd; } blocks[MOST_BLOCKS]; // see session.ts
 } *memory;
-static struct mapped_file { int fd; char *at; } last_file;
+#define EACH(one) for (struct block *one = memory->blocks; one < memory->blocks + memory->count; one++)
 
 static __attribute__((constructor(101))) void start(void) { memory = map_for_all(sizeof *memory); }
 
@@ -39,7 +36,7 @@ void *semlab_map(size_t bytes, int is_shared) {
   if (bytes > ARENA_BYTES || start + bytes + gap > ARENA_BYTES - STACK_BYTES) return errno = ENOMEM, NULL;
   memory->used[is_shared] = start + bytes;
   char *at = (is_shared ? ARENA : HEAP) + start;
-  if (memory->block_count < MOST_BLOCKS) memory->blocks[memory->block_count++] = (struct block){at, bytes, (word)here, has_forked};
+  if (memory->count < MOST_BLOCKS) memory->blocks[memory->count++] = (struct block){at, bytes, (word)here, has_forked};
   return at;
 }
 
@@ -47,23 +44,21 @@ void *semlab_map(size_t bytes, int is_shared) {
 struct block *semlab_block_around(char *at) {
   static struct block found;
   struct stat file;
-  for (struct block *one = memory->blocks; one < memory->blocks + memory->block_count; one++) {
+  EACH(one) {
     if (at < one->at || at >= one->at + one->bytes) continue;
     found = *one;
-    if (one->at == last_file.at && fstat(last_file.fd, &file) == 0) found.bytes = file.st_size;
+    if (one->fd && fstat(one->fd, &file) == 0) found.bytes = file.st_size;
     return &found;
   }
   return NULL;
 }
 
-// A name of 0 is like no other.
-static struct object *object_for(enum object_kind kind, word name, size_t bytes) {
-  for (struct object *one = memory->objects; one < memory->objects + memory->object_count; one++)
-    if (name != 0 && one->kind == kind && one->name == name) return one;
-  char *at = semlab_map(bytes, 1);
-  if (!at || memory->object_count == MOST_OBJECTS) return errno = ENOMEM, NULL;
-  memory->objects[memory->object_count] = (struct object){kind, name, at};
-  return memory->objects + memory->object_count++;
+// A file or a key of 0 is like no other.
+static struct block *block_for(word file, word key, size_t bytes) {
+  EACH(one) if ((file || key) && one->file == file && one->key == key) return one;
+  struct block *block = memory->blocks + memory->count;
+  if (memory->count == MOST_BLOCKS || !semlab_map(bytes, 1)) return errno = ENOMEM, NULL;
+  return block->file = file, block->key = key, block;
 }
 
 void *sim_mmap(void *hint, size_t bytes, int protection, int flags, int fd, off_t offset) {
@@ -73,9 +68,9 @@ void *sim_mmap(void *hint, size_t bytes, int protection, int flags, int fd, off_
   if (!(protection & PROT_WRITE) && flags & MAP_ANONYMOUS) return mmap(hint, bytes, protection, flags, -1, 0);
   if (!(flags & MAP_ANONYMOUS) && fstat(fd, &file) < 0) return MAP_FAILED;
   if (!(flags & MAP_SHARED) || !S_ISREG(file.st_mode)) return semlab_map(bytes, (flags & MAP_SHARED) != 0) ?: MAP_FAILED;
-  struct object *object = object_for(BY_FILE, file.st_ino, (size_t)file.st_size > offset + bytes ? file.st_size : offset + bytes);
-  if (object && !has_forked) last_file = (struct mapped_file){dup(fd), object->at};
-  return object ? object->at + offset : MAP_FAILED;
+  struct block *block = block_for(file.st_ino, 0, (size_t)file.st_size > offset + bytes ? file.st_size : offset + bytes);
+  if (block && !has_forked) block->fd = dup(fd);
+  return block ? block->at + offset : MAP_FAILED;
 }
 
 // The object is a file in the current folder, which is the harness's own and goes with it.
@@ -88,13 +83,13 @@ int sim_shm_open(const char *name, int flags, mode_t rights) {
 
 int sim_shmget(key_t key, size_t bytes) {
   ENTER(), only_in_set_up();
-  struct object *object = object_for(BY_KEY, key, bytes);
-  return object ? object - memory->objects + 1 : -1;
+  struct block *block = block_for(0, key, bytes);
+  return block ? block - memory->blocks + 1 : -1;
 }
 
 void *sim_shmat(int id) {
   ENTER(), only_in_set_up();
-  return id > 0 && id <= memory->object_count ? memory->objects[id - 1].at : (errno = EINVAL, (void *)-1);
+  return id > 0 && id <= memory->count ? memory->blocks[id - 1].at : (errno = EINVAL, (void *)-1);
 }
 
 void *sim_malloc(size_t bytes) { return ENTER(), semlab_map(bytes, 0); }
@@ -122,7 +117,7 @@ static int delay(word seconds) {
   if (mode == IN_MAIN || mode == IN_ALONE) note_waiting(10);
   if (seconds >= LONG_SLEEP_SECONDS && (mode == IN_STEPS || IS_REAL)) finish_write(), stop(LONG_SLEEP, seconds, 0, 0);
   if (mode == IN_ACID) return acid_delay();
-  int hears = !(semlab_me.mask >> (SIGUSR1 - 1) & 1);
+  int hears = !(semlab_me.mask & WAKEUP);
   return mode == IN_STEPS && hears && is_interrupted() ? (errno = EINTR, -1) : 0;
 }
 

@@ -116,21 +116,19 @@ void before_write(void *at, size_t size) {
   writing.at = at, writing.size = size, writing.pc = here;
 }
 
+#define BY_SIZE(apply) \
+  (size == 1 ? apply(uint8_t) : size == 2 ? apply(uint16_t) : size == 4 ? apply(uint32_t) : apply(word))
+
 word load(const void *at, size_t size) {
-  word value = 0;
   before_read(at, size);
-  if (size == 4) value = __atomic_load_n((uint32_t *)at, __ATOMIC_SEQ_CST);
-  else if (size == 8) value = __atomic_load_n((word *)at, __ATOMIC_SEQ_CST);
-  else memcpy(&value, at, size);
-  return value;
+#define GET(type) __atomic_load_n((type *)at, __ATOMIC_SEQ_CST)
+  return BY_SIZE(GET);
 }
 
 void store(void *at, size_t size, word value) {
   before_write(at, size);
-  if (size == 4) __atomic_store_n((uint32_t *)at, value, __ATOMIC_RELEASE);
-  else if (size == 8) __atomic_store_n((word *)at, value, __ATOMIC_RELEASE);
-  else memcpy(at, &value, size);
-  finish_write();
+#define PUT(type) __atomic_store_n((type *)at, value, __ATOMIC_RELEASE)
+  BY_SIZE(PUT), finish_write();
 }
 
 // Whether an atomic update is the explorer's to make. If not, the caller may now make it for real.
@@ -143,9 +141,6 @@ static int is_atomic_step(int kind, void *at, size_t size) {
   else if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(kind, (word)at, size, 0);
   return 0;
 }
-
-#define BY_SIZE(apply) \
-  (size == 1 ? apply(uint8_t) : size == 2 ? apply(uint16_t) : size == 4 ? apply(uint32_t) : apply(word))
 
 word exchange(void *at, size_t size, word value) {
   if (is_atomic_step(EXCHANGE, at, size)) return step(EXCHANGE, (word)at, size, value);
@@ -161,5 +156,5 @@ word compare_exchange(void *at, size_t size, word expected, word value) {
   return BY_SIZE(SWAP_IF);
 }
 
-word semlab_peek(void *at, size_t size) { return load(at, size); }
-void semlab_poke(void *at, size_t size, word value) { store(at, size, value); }
+ALIAS(semlab_peek, load)
+ALIAS(semlab_poke, store)

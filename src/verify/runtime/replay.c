@@ -22,8 +22,7 @@ void replay_failure(void) { announce(), _exit(0); }
 
 // Returns with SIGUSR1 blocked, and with the solution's own mask in `mask`.
 static void wait_for_turn(int kind, word a, word b, word c, sigset_t *mask) {
-  sigset_t wakeup;
-  sigemptyset(&wakeup), sigaddset(&wakeup, SIGUSR1);
+  sigset_t wakeup = real_set(WAKEUP);
   sigprocmask(SIG_BLOCK, &wakeup, mask);
   describe_stop(kind, a, b, c), announce();
   if (!receive(sockets[procnum], &turn, sizeof turn)) _exit(0);

@@ -19,6 +19,8 @@ typedef uint64_t word;
 #define HEAP (ARENA + ARENA_BYTES)
 #define STACK_BYTES (1 << 24)
 #define LENGTH(array) (sizeof(array) / sizeof *(array))
+#define BIT(signo) ((word)1 << ((signo) - 1))
+#define WAKEUP BIT(SIGUSR1)
 #define IS_REAL (mode == IN_ACID || mode == IN_REPLAY)
 #define ENTER() (here = __builtin_return_address(0))
 #define ALIAS(name, of) __typeof__(of) name __attribute__((alias(#of)));
@@ -97,6 +99,7 @@ extern struct process semlab_me;
 extern void *masked_at;
 void take_signals(int point);
 void become_real(void);
+sigset_t real_set(word bits);
 enum point { BEFORE, AFTER, AT_RETURN }; // tells apart the places in one call where a signal may come
 
 // libc.c

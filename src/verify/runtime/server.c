@@ -81,12 +81,11 @@ word invoke(const struct call *call, word value) {
 
 __attribute__((noinline)) word run_operation(const struct call *call) {
   stack_top = __builtin_frame_address(0);
-  const word *a = call->args;
-  word value = ((word (*)(word, word, word, word))call->function)(a[0], a[1], a[2], a[3]);
+  word value = invoke(call, call->args[call->word_at % 4]);
   finish_write();
   // A signal that is still pending matters only if it is fatal.
   if (mode == IN_REPLAY || semlab_me.handler == (word)SIG_DFL) take_signals(AT_RETURN);
-  return value & call->result_mask;
+  return value;
 }
 
 static __attribute__((noinline)) void serve(void) {

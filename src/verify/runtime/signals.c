@@ -3,8 +3,6 @@
 // In a real process the kernel has SIGUSR1's mask and handler. No other signal is ever sent.
 #include "runtime.h"
 
-#define BIT(signo) ((word)1 << ((signo) - 1))
-#define WAKEUP BIT(SIGUSR1)
 #define KNOWN_FLAGS (SA_NOCLDSTOP | SA_SIGINFO | SA_RESTART | SA_NODEFER | SA_RESETHAND | SA_ONSTACK)
 #define IS_IGNORED (semlab_me.handler == (word)SIG_IGN)
 
@@ -48,7 +46,7 @@ void take_signals(int point) {
     run_handler(taken, semlab_me.mask);
 }
 
-static sigset_t real_set(word bits) {
+sigset_t real_set(word bits) {
   sigset_t set;
   sigemptyset(&set);
   if (bits & WAKEUP) sigaddset(&set, SIGUSR1);
