@@ -47,19 +47,17 @@ export async function link(
   );
   for (const name of replaced) assembly.delete(name);
 
-  const renamed = [...defined, ...needed].filter(
-    (name) => defined.has(name) || missing.includes(name) || standInFor(name),
-  );
-  const placeOf = (name: string): string | undefined =>
-    missing.includes(name)
-      ? `semlab_spare+${missing.indexOf(name) * SPARES.SPARE_BYTES}`
-      : standInFor(name);
-  const placed = renamed.filter((name) => !defined.has(name) || replaced.includes(name));
+  const places = [...needed, ...replaced].flatMap((name) => {
+    const spare = missing.indexOf(name);
+    const place = spare < 0 ? standInFor(name) : `semlab_spare+${spare * SPARES.SPARE_BYTES}`;
+    return place ? { name, place } : [];
+  });
+  const renamed = [...new Set([...defined, ...places.map(({ name }) => name)])];
   writeFileSync(`${path}.names`, renamed.map((name) => `${name} ${OWN_PREFIX}${name}\n`).join(""));
   // A linker script, whose assignments come before any definition in an object.
   writeFileSync(
     `${path}.ld`,
-    placed.map((name) => `"${OWN_PREFIX}${name}" = ${placeOf(name)};\n`).join(""),
+    places.map(({ name, place }) => `"${OWN_PREFIX}${name}" = ${place};\n`).join(""),
   );
 
   async function run(...args: string[]): Promise<void> {
