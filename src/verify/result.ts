@@ -76,7 +76,7 @@ export function findingAt(site: Site | undefined, kind: Finding["kind"], message
 }
 
 /** A finding's kind in a few words. */
-export function briefOf({ kind }: Pick<Finding, "kind">): string {
+export function briefOf({ kind }: Finding): string {
   if (kind === "missing-part") return "a part is missing";
   return kind in MISTAKES ? MISTAKES[kind as MistakeKind].brief : OBSTACLES[kind as ObstacleKind];
 }

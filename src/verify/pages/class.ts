@@ -68,10 +68,13 @@ export function factsOf({ found, assumed, leftOut, control }: Solution): string[
   ];
 }
 
-type Count = { count: number; brief: string; sort: "bug" | "departure" };
+/** The departures that --strict has not made findings. */
+export function merelyDeparts({ findings, departures }: Solution): Finding[] {
+  return departures.filter((one) => !findings.includes(one));
+}
 
 /** How many solutions have each kind of mistake: bugs before departures, the commonest first. */
-export function countsByKind(solutions: readonly Solution[]): Count[] {
+export function countsByKind(solutions: readonly Solution[]): string[][] {
   const failed = solutions.filter(({ verdict }) => verdict === "fail");
   const bugs = failed.map(({ findings, departures }) =>
     findings.filter((one) => one.kind !== "missing-part" && !departures.includes(one)),
@@ -80,11 +83,10 @@ export function countsByKind(solutions: readonly Solution[]): Count[] {
   return [...counted(bugs, "bug"), ...counted(departures, "departure")];
 }
 
-function counted(bySolution: readonly (readonly Finding[])[], sort: Count["sort"]): Count[] {
-  const kinds = bySolution.flatMap((findings) => [...new Set(findings.map(({ kind }) => kind))]);
-  return [...Map.groupBy(kinds, (kind) => kind)]
-    .map(([kind, { length }]) => ({ count: length, brief: briefOf({ kind }), sort }))
-    .sort((a, b) => b.count - a.count);
+function counted(bySolution: readonly (readonly Finding[])[], sort: string): string[][] {
+  const briefs = bySolution.flatMap((findings) => [...new Set(findings.map(briefOf))]);
+  const groups = [...Map.groupBy(briefs, String).values()].sort((a, b) => b.length - a.length);
+  return groups.map((group) => [`${group.length}`, group[0], sort]);
 }
 
 /**

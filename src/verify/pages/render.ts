@@ -19,6 +19,7 @@ import {
   factsOf,
   gist,
   headline,
+  merelyDeparts,
   namesOf,
   provenance,
   tally,
@@ -40,7 +41,7 @@ export function renderSolutions(
     ...byProblem(solution).map(marked),
     text(gist(solution)),
   ]);
-  const counts = countsByKind(solutions).map((one) => [`${one.count}`, text(one.brief), one.sort]);
+  const counts = countsByKind(solutions).map((row) => row.map(text));
   return renderPage({
     title: TITLE,
     hasPassed: solutions.every(({ verdict }) => verdict === "pass"),
@@ -66,7 +67,7 @@ function marked(result: string): string {
 }
 
 function section(solution: Solution, name: string): Block[] {
-  const { findings, departures, evidence, checks } = solution;
+  const { findings, evidence, checks } = solution;
   const facts = factsOf(solution).map((fact) => fact[0].toUpperCase() + fact.slice(1));
   const models = evidence.flatMap(({ kind, name }) => (kind === "model" ? name : []));
   const runs = evidence.flatMap((one) =>
@@ -82,9 +83,9 @@ function section(solution: Solution, name: string): Block[] {
     `## ${text(name)}`,
     `**${text(headline(solution))}**`,
     ...findings.flatMap((finding) => findingBlocks(finding, "")),
-    ...departures
-      .filter((one) => !findings.includes(one))
-      .flatMap((one) => findingBlocks({ ...one, trace: undefined }, "Departure: ")),
+    ...merelyDeparts(solution).flatMap((one) =>
+      findingBlocks({ ...one, trace: undefined }, "Departure: "),
+    ),
     ...(isChecked ? [table([["Problem", "Requirement", "Result"], ...results], "r")] : []),
     ...(facts.length > 0 ? [list(facts.map(text))] : []),
   ];

@@ -11,6 +11,7 @@ import {
   factsOf,
   gist,
   headline,
+  merelyDeparts,
   namesOf,
   provenance,
   tally,
@@ -24,7 +25,7 @@ export function describeClass(solutions: readonly Solution[]): string {
     ...byProblem(one),
     gist(one),
   ]);
-  const counts = countsByKind(solutions).map(({ count, brief, sort }) => [
+  const counts = countsByKind(solutions).map(([count, brief, sort]) => [
     `  ${count}`,
     sort === "bug" ? brief : `${brief} (${sort})`,
   ]);
@@ -37,7 +38,7 @@ export function describeClass(solutions: readonly Solution[]): string {
 }
 
 export function describe(solution: Solution): string {
-  const { path, verdict, checks, findings, departures, evidence } = solution;
+  const { path, verdict, checks, findings, evidence } = solution;
   const isChecked = checks.some(({ result }) => result !== "unchecked");
   const results = checks.map(({ name, result }) => [`  ${result}`, REQUIREMENTS[name].text]);
   const rests = evidence.map(({ kind, name, summary }) => [`  ${kind} ${name}`, summary]);
@@ -46,9 +47,11 @@ export function describe(solution: Solution): string {
     ...factsOf(solution).map((fact) => `  ${fact}`),
     ...(verdict === "pass" ? ["", ...columns(rests)] : []),
     ...(isChecked ? ["", ...columns(results)] : []),
-    ...departures
-      .filter((one) => !findings.includes(one))
-      .flatMap((one) => ["", `Departure: ${placeOf(one)}${one.message}`, `Rule: ${one.rule}`]),
+    ...merelyDeparts(solution).flatMap((one) => [
+      "",
+      `Departure: ${placeOf(one)}${one.message}`,
+      `Rule: ${one.rule}`,
+    ]),
     ...findings.flatMap(describeFinding),
   ].join("\n");
 }
