@@ -7,6 +7,7 @@ import { makeWord } from "../../scenarios/word.ts";
 import { type Ending, findingAt, type Observation } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
 import { ACID_JOBS, CELLS, FAILURE, HOLDS } from "../runtime/protocol.ts";
+import { wordsOf } from "../runtime/session.ts";
 import { Instance } from "../set-up/instance.ts";
 import type { Ready } from "../set-up/set-up.ts";
 import { judge } from "./judge.ts";
@@ -89,11 +90,10 @@ function launch(run: ScaledRun, memory: AcidMemory, instance: Instance): void {
   for (let n = 0; n < words.length; n++) words[n] = makeWord(1 + Math.floor(n / items), n % items);
 
   const callOf = instance.callsOn(layer);
-  const starts = Array.from({ length: procs }, (_, procnum) => instance.memoryOf(procnum));
-  for (const [procnum, start] of starts.entries()) {
-    const calls = CALLS[layer].map((operation) => callOf(operation, procnum));
-    memory.setCalls(procnum, calls);
-    const [pid] = instance.forkAs(procnum, "start_acid", [memory.bytes], start).details;
+  for (let procnum = 0; procnum < procs; procnum++) {
+    const tape = CALLS[layer].flatMap((operation) => wordsOf(callOf(operation, procnum)));
+    const how = { mode: "private", procnum, memory: instance.memoryOf(procnum), tape } as const;
+    const [pid] = instance.session.runHelper("start_acid", [memory.bytes], how).details;
     if (BigInt.asIntN(32, pid) <= 0n)
       throw new Undecided("fork failed. Close some programs, and try again");
   }

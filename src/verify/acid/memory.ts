@@ -2,12 +2,9 @@
 import { BOARD_BYTES, type Board } from "../../machine/board.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import { createMemory } from "../../machine/process-backend.ts";
-import { ACID, offsetsOf } from "../runtime/protocol.ts";
-import { type CCall, wordsOf } from "../runtime/session.ts";
+import { ACID } from "../runtime/protocol.ts";
 
-const CALL_WORDS = offsetsOf("call").end;
-const CALLS_AT = 4 * ACID.ROW_CELLS * N_PROC;
-const CELLS_AT = CALLS_AT + 8 * CALL_WORDS * ACID.CALLS * N_PROC;
+const CELLS_AT = 4 * ACID.ROW_CELLS * N_PROC;
 const WORDS_AT = CELLS_AT + 4 * ACID.CELLS;
 
 export class AcidMemory implements Disposable {
@@ -33,11 +30,6 @@ export class AcidMemory implements Disposable {
     this.cells = new Int32Array(buffer, CELLS_AT, ACID.CELLS);
     this.words = new BigUint64Array(buffer, WORDS_AT, words);
     this.log = new BigUint64Array(buffer, WORDS_AT + 8 * words, 2 * words + 2);
-  }
-
-  setCalls(procnum: number, calls: readonly CCall[]): void {
-    const at = CALLS_AT + 8 * CALL_WORDS * ACID.CALLS * procnum;
-    new BigUint64Array(this.shared.buffer, at).set(calls.flatMap(wordsOf));
   }
 
   [Symbol.dispose](): void {

@@ -104,7 +104,11 @@ class Player {
     private readonly procnum: number,
     memory: string,
   ) {
-    this.next = instance.forkAs(procnum, "start_player", [], memory);
+    this.next = instance.session.runHelper("start_player", [], {
+      mode: "private",
+      procnum,
+      memory,
+    });
   }
 
   follow({ position: { fn, structs, word, node }, old, isBlocked }: ScriptStep): void {

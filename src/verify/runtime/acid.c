@@ -9,7 +9,6 @@
 enum { MEMORY = 4, NICENESS = 10, REST_MICROSECONDS = 10000 }; // MEMORY is a descriptor
 static volatile struct {
   int board[N_PROC][ACID_ROW_CELLS], status[N_PROC][ACID_ROW_CELLS];
-  struct call calls[N_PROC][ACID_CALLS]; // in the order of CALLS in acid/runs.ts
   int cells[ACID_CELLS];
   word words[]; // each writer's, and then the log: (reader, word) for each that is read
 } *run;
@@ -23,7 +22,7 @@ static int attempts, delays, yields; // within one call
 
 static word call(int n, word value) {
   attempts = delays = yields = 0;
-  return invoke((struct call *)&run->calls[procnum][n], value);
+  return invoke((struct call *)tape + n, value);
 }
 
 static void rest_while(int who) {
@@ -94,7 +93,7 @@ static void read_words(int total) {
   }
 }
 
-// Called as each processor in turn.
+// Called as each processor in turn. The tape holds its calls, in the order of CALLS in acid/runs.ts.
 int semlab_start_acid(size_t bytes) {
   if (!run) run = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, MEMORY, 0);
   int child = fork_processor(IN_ACID);

@@ -116,8 +116,7 @@ export function offsetsOf<R extends keyof Records>(
   return Object.fromEntries(fields);
 }
 
-// The acid test's memory: the board, then a status row for each processor, the calls of each, the
-// cells, and the words.
+// The acid test's memory: the board, then a status row for each processor, the cells, and the words.
 export const ACID_JOBS = ["lock", "sem", "cv", "fifo"] as const;
 export const HOLDS = numbered(["nobody", "readers", "writers"]);
 /** In a status row, after the watchdog's cells: how the process has failed, if it has. */
@@ -127,7 +126,7 @@ export const CELLS = {
   ...numbered(["job", "procs", "readers", "items", "permits", "stop", "hold", "go"]),
   ...numbered(["finished", "counter", "holders", "most_holders", "logged"], 32),
 };
-export const ACID = { ROW_CELLS: board.BOARD_BYTES / N_PROC / 4, CALLS: 5, CELLS: 64 };
+export const ACID = { ROW_CELLS: board.BOARD_BYTES / N_PROC / 4, CELLS: 64 };
 
 function numbered<Name extends string>(names: readonly Name[], first = 0): Record<Name, number> {
   return Object.fromEntries(names.map((name, n) => [name, first + n])) as Record<Name, number>;

@@ -3,13 +3,7 @@ import { SIGUSR1 } from "../../machine/systems.ts";
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
-import {
-  type CallRequest,
-  type CCall,
-  type Reply,
-  Session,
-  type Word,
-} from "../runtime/session.ts";
+import { type CallRequest, type CCall, Session, type Word } from "../runtime/session.ts";
 import type { LayerName, OperationName } from "../source/names.ts";
 import { obstacleTo, structOf } from "./conventions.ts";
 import { follow, MemoryMap } from "./memory-map.ts";
@@ -101,11 +95,6 @@ export class Instance implements Disposable {
       if (fn) return this.callOf(fn, [struct, ...mutex], procnum, word);
       return this.callOf(this.program.operation("lock", operation) as CFunction, mutex, procnum);
     };
-  }
-
-  /** Has a helper of the runtime's fork a real process for a processor. */
-  forkAs(procnum: number, helper: string, args: readonly Word[], memory: string): Reply {
-    return this.session.runHelper(helper, args, { mode: "private", procnum, memory });
   }
 
   /** How a processor calls an operation. */
