@@ -36,7 +36,7 @@ export interface Shared {
   readonly runtime: Promise<Runtime>;
 }
 
-/** Rejects only if it is stopped by the signal. */
+/** If the signal stops it, the result means nothing. */
 export async function examine(path: string, options: Options, shared: Shared): Promise<Solution> {
   const { isQuick } = options;
   const onProgress = (text: string): void => options.progress(path, text);
@@ -67,7 +67,6 @@ export async function examine(path: string, options: Options, shared: Shared): P
     if (runs.length > 0) onProgress("acid test");
     seen.observations.push(...(await acidTests(runs, { ...full, capacity, isQuick, signal })));
   } catch (error) {
-    options.signal.throwIfAborted();
     seen.obstacles.push(asInconclusive(error, limit.aborted));
   } finally {
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });

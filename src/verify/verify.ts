@@ -30,14 +30,15 @@ export async function verify(
     async function takeTurns(): Promise<void> {
       await using thread: Shared["thread"] = new ExplorerThread(MODELS_WORKER);
       for (const [n, path] of waiting) {
-        solutions[n] = await examine(path, options, { tools, thread, runtime });
-        options.onFinished(solutions[n]);
+        const solution = await examine(path, options, { tools, thread, runtime });
+        if (signal.aborted) return;
+        solutions[n] = solution;
+        options.onFinished(solution);
       }
     }
-    const lanes = await Promise.allSettled(
+    await Promise.all(
       Array.from({ length: Math.min(availableParallelism(), MOST_AT_ONCE) }, takeTurns),
     );
-    for (const lane of lanes) if (lane.status === "rejected") throw lane.reason;
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {

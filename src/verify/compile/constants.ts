@@ -1,12 +1,13 @@
 // The numbers that a solution has given names to, and how to build it with one of them changed.
 import { codeOf } from "../../base/code.ts";
+import type { Site } from "../../explore/sim/subject.ts";
 import type { Sources } from "../source/hand-in.ts";
 import type { Unit, Workshop } from "./units.ts";
 
 export interface Constant {
   readonly value: number;
   /** Where it is defined, unless a -D flag does that. */
-  readonly site: { readonly file: string; readonly line: number } | undefined;
+  readonly site: Site | undefined;
 }
 
 /** The macros and enumerators that these files see, and that the solution or its flags define. */
