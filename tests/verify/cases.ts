@@ -220,6 +220,19 @@ export const PASS = [
     "model sem-four",
   ],
   [
+    "each processor counts its spins in arrays",
+    edited(
+      S,
+      ["sem.h", "int count;", "int count, spins[N_PROC]; struct { int a, tries; } of[N_PROC];"],
+      [
+        "sem.c",
+        "    spin_lock(&s->lock);\n    s->count++;",
+        "    while (tas(&s->lock)) s->spins[my_procnum]++, s->of[my_procnum].tries++;\n    s->count++;",
+      ],
+    ),
+    "model sem-four",
+  ],
+  [
     "the lock backs off at random",
     edited(S, ["spin.c", "sched_yield();", "usleep(rand() % 50);"]),
     "model sem-four",

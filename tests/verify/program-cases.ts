@@ -282,6 +282,16 @@ export const FAIL = [
     /./,
   ],
   [
+    "what looks like a count of sleeps decides whether it joins",
+    edited(
+      S,
+      ["sem.h", "int count;", "int count, sleeps[N_PROC];"],
+      ["sem.c", JOIN, `if (s->sleeps[my_procnum]++ != 1) ${JOIN}`],
+    ),
+    "not-woken",
+    /./,
+  ],
+  [
     "a static remembers which semaphore it waited on first",
     edited(T, [
       "sem.c",

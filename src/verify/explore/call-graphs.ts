@@ -3,6 +3,7 @@
 import { constants } from "node:os";
 import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
+import { N_PROC } from "../../machine/machine.ts";
 import { type CallRequest, glanceAt, type Reply, readReply } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
 import { type CellPart, partsOf } from "./cells.ts";
@@ -77,16 +78,26 @@ export class CallGraphs {
       const node = known.getOrInsertComputed(identity, () =>
         this.nodeFor(readReply(stop), request, edge),
       );
-      if (node.reply.outcome === "learnt") {
-        this.firsts.clear();
-        this.nodesOf.clear();
-        throw new StartAgain("a guess about it keeps changing");
-      }
+      if (node.reply.outcome === "learnt") this.startAgain(Number(node.reply.details[0]));
       edge?.[0].next.getOrInsert(edge[1], node);
       first ??= node;
       edge = [node, edgeFor(result)];
     }
     return first as CallNode;
+  }
+
+  /** The runtime may have found a tally at `address`. Guessing the rest of its array now saves new starts. */
+  private startAgain(address: number): never {
+    const { size, array } = this.instance.map.leafAt(address);
+    if (array?.stride === size)
+      this.instance.session.ask(
+        "widen",
+        address - size * array.index,
+        size * Math.min(array.length, N_PROC),
+      );
+    this.firsts.clear();
+    this.nodesOf.clear();
+    throw new StartAgain("a guess about it keeps changing");
   }
 
   private nodeFor(reply: Reply, request: CallRequest, from: CallNode["from"]): CallNode {

@@ -32,6 +32,12 @@ static struct range *range_of(const char *at, size_t size, int role) {
   return NULL;
 }
 
+// If an element of this array is taken for a tally, so are the others.
+void semlab_widen(char *start, size_t size) {
+  struct range *tally = range_of(start, size, TALLY);
+  if (tally) tally->start = start, tally->end = start + size;
+}
+
 void learn(int *fact) {
   if (*fact || mode != IN_STEPS || is_on_trial) return;
   *fact = 1;
@@ -146,19 +152,21 @@ static void blame(struct reply *stop, void (*run_again)(void)) {
 // Cuts the chain short where a value that was guessed not to matter does. If that is at its first stop,
 // the stop says so instead.
 void check_guesses(void (*run_again)(void)) {
-  int is_guessing = has_used_chance, has_learnt = answer.head.outcome == LEARNT;
+  int is_guessing = has_used_chance;
+  struct range *new_tally = NULL;
   for (struct range *range = ranges; range < ranges + range_count; range++) {
     is_guessing |= range->was_read;
     if (range->role != COUNTED) continue;
     // The trial values are those of a count that starts at 0.
     range->role = memcmp(range->start, &(word){0}, range->end - range->start) ? NO_TALLY : TALLY;
-    has_learnt |= range->role == TALLY;
+    if (range->role == TALLY) new_tally = range;
   }
-  if (has_learnt) chain.message.stops[0].head.outcome = LEARNT;
-  else if (is_guessing) {
+  struct reply *first = &chain.message.stops[0].head;
+  if (new_tally) first->outcome = LEARNT, first->details[0] = (word)new_tally->start;
+  else if (is_guessing && answer.head.outcome != LEARNT) {
     memcpy(first_digests, chain.digests, sizeof first_digests);
     int kept = stops_unchanged(EVERY_SOURCE, chain.count, run_again);
-    if (kept == 0) blame(&chain.message.stops[0].head, run_again);
+    if (kept == 0) blame(first, run_again);
     chain.message.length = chain.ends[kept > 0 ? kept - 1 : 0];
   }
   has_used_chance = 0;
