@@ -9,7 +9,7 @@ export const MISTAKES = {
   },
   "sleeps-masked": {
     brief: "sleeps with SIGUSR1 masked",
-    rule: "The mask that sigsuspend gets must not hold SIGUSR1, so put the old mask back after each sleep.",
+    rule: "The mask that sigsuspend gets must not hold SIGUSR1, so put the old mask back after each sleep. Nor may SIGUSR1 be ignored: it needs a handler.",
   },
   "unset-mask": {
     brief: "signal set not initialised",
