@@ -3,6 +3,7 @@ import { MISTAKES, type MistakeKind } from "../explore/rules/mistakes.ts";
 import type { Check } from "../explore/rules/requirements.ts";
 import type { Site } from "../explore/sim/subject.ts";
 import type { Trace } from "../explore/trace/table.ts";
+import type { Mishap } from "./runtime/mishaps.ts";
 
 /** Why there can be no verdict, each in a few words. */
 export const OBSTACLES = {
@@ -75,6 +76,10 @@ export function findingAt(site: Site | undefined, kind: Finding["kind"], message
   return { kind, message, file: site?.file ?? null, line: site?.line ?? null, rule };
 }
 
+export function findingOf({ site, kind, message }: Inconclusive | Mishap): Finding {
+  return findingAt(site, kind, message);
+}
+
 /** A finding's kind in a few words. */
 export function briefOf({ kind }: Finding): string {
   if (kind === "missing-part") return "a part is missing";
@@ -89,10 +94,6 @@ export class Inconclusive extends Error {
     readonly site?: Site,
   ) {
     super(message);
-  }
-
-  get finding(): Finding {
-    return findingAt(this.site, this.kind, this.message);
   }
 }
 

@@ -9,6 +9,7 @@ import type { Prepared } from "./programs.ts";
 import {
   type Finding,
   findingAt,
+  findingOf,
   type Inconclusive,
   type Observation,
   type Solution,
@@ -55,7 +56,7 @@ export function weigh(seen: Examination, isStrict: boolean): Solution {
   const bugs = [...ofMain, ...(explained.length > 0 ? explained : failures)];
   // An obstacle, such as an empty file, comes first: it is often why a model has no verdict.
   const unsettled = distinct([
-    ...obstacles.map(({ finding }) => finding),
+    ...obstacles.map(findingOf),
     ...findingsOf("undecided"),
     ...unseen.map((why) => findingAt(undefined, "set-up", `${OWN_SET_UP} ${why}. ${TRY_ADAPTER}`)),
   ]);

@@ -4,7 +4,7 @@ import { plural } from "../../base/text.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
 import { RETURNED, type Stall, TICK_MS, Watchdog } from "../../scenarios/watchdog.ts";
 import { makeWord } from "../../scenarios/word.ts";
-import { type Ending, findingAt, type Observation } from "../result.ts";
+import { type Ending, findingAt, findingOf, type Observation } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
 import { ACID_JOBS, CELLS, FAILURE, HOLDS } from "../runtime/protocol.ts";
 import { wordsOf } from "../runtime/session.ts";
@@ -67,7 +67,8 @@ async function acidTest(run: ScaledRun, trial: Trial): Promise<Ending> {
     if (run.layer === "fifo") facts.push(fullAndEmpty(swings));
     return { kind: "passed", evidence: { kind: "run", name: run.name, summary: facts.join(", ") } };
   } catch (error) {
-    if (error instanceof Mishap) return { kind: "failed", finding: { ...error.finding, shownBy } };
+    if (error instanceof Mishap)
+      return { kind: "failed", finding: { ...findingOf(error), shownBy } };
     if (!(error instanceof Undecided)) throw error;
     const message = `The acid test (${run.name}) has no verdict: ${error.message}.`;
     const why = error.site ? "not-simulated" : "limit";

@@ -12,7 +12,7 @@ import {
 import { World } from "../../explore/sim/world.ts";
 import { type Explored, exploreModel, type Verdict } from "../../explore/verdict.ts";
 import { CProgram, type Facts } from "../compile/program.ts";
-import { type Ending, type Finding, findingAt, type ObstacleKind } from "../result.ts";
+import { type Ending, type Finding, findingAt, findingOf, type ObstacleKind } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
 import { Instance } from "../set-up/instance.ts";
 import type { SetUp } from "../set-up/set-up.ts";
@@ -67,7 +67,7 @@ export class ModelRunner implements Disposable {
       return this.explore(name);
     } catch (error) {
       // A mishap that is thrown comes from the set-up, and so needs no schedule.
-      if (error instanceof Mishap) return { kind: "failed", finding: error.finding };
+      if (error instanceof Mishap) return { kind: "failed", finding: findingOf(error) };
       if (!(error instanceof Undecided)) throw error;
       return noVerdict(name, "not-simulated", `${error.message}. Rewrite that part`, error.site);
     }

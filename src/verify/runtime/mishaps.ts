@@ -4,7 +4,6 @@ import { figure } from "../../base/text.ts";
 import type { MistakeKind } from "../../explore/rules/mistakes.ts";
 import { type Site, Undecided, Violation } from "../../explore/sim/subject.ts";
 import type { CProgram } from "../compile/program.ts";
-import { type Finding, findingAt } from "../result.ts";
 import { CONSTANTS, type Outcome } from "./protocol.ts";
 import type { Reply } from "./session.ts";
 
@@ -19,10 +18,6 @@ export class Mishap extends Violation {
     site: Site | undefined,
   ) {
     super(message, kind, site);
-  }
-
-  get finding(): Finding {
-    return findingAt(this.site, this.kind, this.message);
   }
 }
 
