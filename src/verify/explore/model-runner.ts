@@ -45,7 +45,7 @@ export interface ModelsRequest {
 
 export class ModelRunner implements Disposable {
   readonly program: CProgram;
-  hasReachedBound = false;
+  private hasReachedBound = false;
   /** By the structs that each has made. */
   private readonly graphs = new Map<string, CallGraphs>();
 
@@ -93,10 +93,12 @@ export class ModelRunner implements Disposable {
 
   private explore(name: string): Ending {
     const model = MODELS[name];
+    if (model.isLarge && this.hasReachedBound)
+      return leftOut(name, "since a smaller one reached its bound");
     const subject = this.subject(false);
     const { length } = untilSettled(() => new World(subject, model)).plan.processors;
     if (length > this.request.setUp.processors)
-      return { kind: "left out", why: `model ${name}, which needs ${length} processors` };
+      return leftOut(name, `which needs ${length} processors`);
 
     const bounds = model.isLarge ? LARGE : SMALL;
     const limits = limitsOf(bounds);
@@ -117,7 +119,7 @@ export class ModelRunner implements Disposable {
     const isTooLarge = model.isLarge && (bound === "too many states" || bound === "out of time");
     if (!isTooLarge) return noVerdict(name, "limit", `${reached}. ${LOOK_FOR_A_COUNT}`);
     this.hasReachedBound = true;
-    return { kind: "left out", why: `model ${name}, since ${reached}` };
+    return leftOut(name, `since ${reached}`);
   }
 
   /** A model's failure counts only if real processes do what its trace says. */
@@ -142,7 +144,7 @@ export class ModelRunner implements Disposable {
       return { kind: kind === departure ? "departs" : "failed", finding };
     // The model itself waits for a sleep that never comes. Without the model, nobody would be stuck.
     if (kind === "polls") return { kind: "departs", finding };
-    return { kind: "left out", why: `model ${name}, since nobody sleeps where it expects` };
+    return leftOut(name, "since nobody sleeps where it expects");
   }
 
   private subject(isTasSplit: boolean): Subject {
@@ -171,6 +173,10 @@ export class ModelRunner implements Disposable {
 
 function limitsOf({ states, seconds }: typeof SMALL): Limits {
   return { maxStates: states, deadline: performance.now() + 1000 * seconds };
+}
+
+function leftOut(model: string, why: string): Ending {
+  return { kind: "left out", why: `model ${model}, ${why}` };
 }
 
 function noVerdict(model: string, kind: ObstacleKind, why: string, site?: Site): Ending {

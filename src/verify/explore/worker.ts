@@ -36,11 +36,6 @@ answerWith((request: ModelsRequest, progress): ModelsAnswer => {
     const isMoot = presumes.some((other) => has("departs", other));
     if (isSpoilt) observations.push({ kind: "skipped", requirement });
     if (isSpoilt || isMoot) continue;
-    if (isLarge && runner.hasReachedBound) {
-      const why = `model ${name}, since a smaller one reached its bound`;
-      observations.push({ kind: "left out", requirement, why });
-      continue;
-    }
 
     progress(`model ${name}`);
     const ending = runner.run(name);
