@@ -21,15 +21,19 @@ export function hasResult(operation: OperationName): boolean {
   return operation === "read" || operation === "try";
 }
 
+export function isPointer({ type }: { type?: CType }): boolean {
+  return type?.kind === "pointer";
+}
+
 /** The address of the struct, among the arguments of a call. */
 export function structAmong({ parameters }: CFunction, args: readonly bigint[]): number {
-  return Number(args[parameters.findIndex(({ type }) => type.kind === "pointer")]);
+  return Number(args[parameters.findIndex(isPointer)]);
 }
 
 /** The type of a layer's struct. */
 export function structOf(program: CProgram, layer: LayerName): CType {
   const fn = program.function(program.namesOf(layer)[0]);
-  return fn?.parameters.find(({ type }) => type.kind === "pointer")?.type.of ?? VOID;
+  return fn?.parameters.find(isPointer)?.type.of ?? VOID;
 }
 
 /** Why a layer cannot be checked, if it cannot. An unknown call shows only when it is made. */

@@ -2,7 +2,7 @@
 import { codeOf } from "../../base/code.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { CProgram } from "../compile/program.ts";
-import { structOf } from "./conventions.ts";
+import { isPointer, structOf } from "./conventions.ts";
 import { myProcnumAmong, setUpFromMain } from "./from-main.ts";
 import { rolesOf } from "./parameters.ts";
 import { type Main, variablesOf } from "./run-main.ts";
@@ -95,9 +95,7 @@ function commonDoubts(program: CProgram, { variables, cells, templates }: SetUp)
       program.facts.missing.includes(symbol) && !cells.some(({ root }) => root === address),
   );
   const unset = program.layers.filter(
-    (layer) =>
-      !templates[layer] &&
-      structOf(program, layer).members?.some(({ type }) => type.kind === "pointer"),
+    (layer) => !templates[layer] && structOf(program, layer).members?.some(isPointer),
   );
   return [
     ...undefinedOnes.map(({ name }) => ({ text: `no file defines ${name}` })),
