@@ -20,7 +20,7 @@ import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { Mishap, mishapOf } from "../runtime/mishaps.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
-import { changesIn } from "../runtime/session.ts";
+import { changesIn, PROCESS } from "../runtime/session.ts";
 import { hasResult } from "../set-up/conventions.ts";
 import { isShared } from "../set-up/memory-map.ts";
 import { type LayerName, type OperationName, operationsOf } from "../source/names.ts";
@@ -136,11 +136,9 @@ export class CStructs extends CLines implements Structs {
   }
 
   signalState(): string {
-    const { session } = this.graphs.instance;
-    const memory = this.graphs.memories[this.loadMemoryNumber()];
-    const [blocked, handled] = (["mask", "other_handlers"] as const).map((field) =>
-      signalsIn(session.peek(session.processField(field), 8, memory)),
-    );
+    const { instance, memories } = this.graphs;
+    const words = instance.session.signalsOf(memories[this.loadMemoryNumber()]);
+    const [blocked, handled] = [words[PROCESS.mask], words[PROCESS.other_handlers]].map(signalsIn);
     return `${blocked} blocked and ${handled} with a handler`;
   }
 

@@ -4,7 +4,7 @@ import { constants } from "node:os";
 import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
-import { type CallRequest, glanceAt, type Reply, readReply } from "../runtime/session.ts";
+import { type CallRequest, glanceAt, PROCESS, type Reply, readReply } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
 import { type CellPart, partsOf } from "./cells.ts";
 
@@ -45,7 +45,10 @@ export class CallGraphs {
   /** A processor's private memory before its first call. */
   memoryAtStart(procnum: number): string {
     const { session } = this.instance;
-    const [memory, mask] = [this.instance.memoryOf(procnum), session.processField("mask")];
+    const [memory, mask] = [
+      this.instance.memoryOf(procnum),
+      session.addressOf("me") + 8 * PROCESS.mask,
+    ];
     const args = [mask, 8, session.peek(mask, 8, memory) | BYSTANDER];
     return session.runHelper("poke", args, { mode: "private", memory }).memory;
   }

@@ -102,7 +102,6 @@ export const RECORDS = {
 } as const;
 
 type Records = typeof RECORDS;
-export type ProcessField = keyof Records["process"];
 
 /** Where each field of a record begins, and the record's size, in words. */
 export function offsetsOf<R extends keyof Records>(

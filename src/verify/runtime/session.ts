@@ -5,17 +5,10 @@ import { Undecided } from "../../explore/sim/subject.ts";
 import { AF_UNIX, checked, libc, POLLIN, SOCK_STREAM_CLOEXEC } from "../../machine/libc.ts";
 import type { Facts } from "../compile/program.ts";
 import { Inconclusive } from "../result.ts";
-import {
-  CONSTANTS,
-  MODES,
-  type Mode,
-  OUTCOMES,
-  type Outcome,
-  offsetsOf,
-  type ProcessField,
-} from "./protocol.ts";
+import { CONSTANTS, MODES, type Mode, OUTCOMES, type Outcome, offsetsOf } from "./protocol.ts";
 
-const [REQUEST, REPLY, PROCESS] = [offsetsOf("request"), offsetsOf("reply"), offsetsOf("process")];
+const [REQUEST, REPLY] = [offsetsOf("request"), offsetsOf("reply")];
+export const PROCESS = offsetsOf("process");
 /** The process times its own calls. This is for one that has been stopped. */
 const PATIENCE = BigInt64Array.of(60n, 0n);
 
@@ -191,9 +184,9 @@ export class Session implements Disposable {
     return this.program.symbols.get(`semlab_${name}`) ?? 0;
   }
 
-  /** The address of a word in the runtime's record of a process. */
-  processField(field: ProcessField): number {
-    return this.addressOf("me") + 8 * PROCESS[field];
+  /** The words of the runtime's record of a process: its mask, its handler and so on. */
+  signalsOf(memory?: string): bigint[] {
+    return this.wordsAt(this.addressOf("me"), PROCESS.end, memory);
   }
 
   /** What one call of mmap, malloc or their like gave out, where that call was, and whether after a fork. */

@@ -3,11 +3,11 @@
 import { N_PROC } from "../../machine/machine.ts";
 import type { CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
-import { Session } from "../runtime/session.ts";
+import { PROCESS, Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong } from "./conventions.ts";
 import { highestNumber, isBlank, judgeMain, type MainStruct, twinAmong } from "./main-mistakes.ts";
-import { MainRecord, PROCESS } from "./main-record.ts";
+import { MainRecord } from "./main-record.ts";
 import { isShared } from "./memory-map.ts";
 import { MoreProcessors } from "./more-processors.ts";
 import { numberArguments, rolesOf } from "./parameters.ts";
@@ -129,11 +129,13 @@ function structsOf(record: MainRecord, layer: LayerName): MainStruct[] {
 
 /** Main's sleepers may differ in mask or handler. Each such state is then given to some processor. */
 function signalCells(record: MainRecord): Cell[] {
-  const states = [record.guide, ...record.sleepers].map((one) => record.signalsOf(one));
+  const states = [record.guide, ...record.sleepers].map((one) =>
+    record.session.signalsOf(one.memory),
+  );
   const distinct = [...new Map(states.map((state) => [`${state}`, state])).values()];
   const root = record.session.addressOf("me");
   const usesAll = record.usersOf(record.program.layers[0]).length > 0;
-  return record.signalsOf().flatMap((atFirstFork, word) => {
+  return record.session.signalsOf().flatMap((atFirstFork, word) => {
     const values = distinct.map((state) => state[word]);
     // The harness calls init again, which must not bring back a handler that main has taken away.
     const lacksHandler = word === PROCESS.handler && atFirstFork <= SIG_IGN && usesAll;

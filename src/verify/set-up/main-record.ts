@@ -4,7 +4,7 @@ import { N_PROC } from "../../machine/machine.ts";
 import type { CFunction, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { CONSTANTS, offsetsOf } from "../runtime/protocol.ts";
-import type { Session } from "../runtime/session.ts";
+import { PROCESS, type Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong, structOf } from "./conventions.ts";
 import {
@@ -21,7 +21,6 @@ import { type Main, runMain } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
 const CALL = offsetsOf("call");
-export const PROCESS = offsetsOf("process");
 const FOLLOWED = ["at-work", "returned", "exited"];
 const MOST_BYTES = 2 ** 18;
 
@@ -94,13 +93,8 @@ export class MainRecord {
     return ofInit.map((call) => call.slice(CALL.args));
   }
 
-  /** The words of the runtime's record of a process: its mask, its handler and so on. */
-  signalsOf(one?: MainProcess): bigint[] {
-    return this.session.wordsAt(this.session.addressOf("me"), PROCESS.end, one?.memory);
-  }
-
   handlerOf(one: MainProcess): number {
-    return Number(this.signalsOf(one)[PROCESS.handler]);
+    return Number(this.session.signalsOf(one.memory)[PROCESS.handler]);
   }
 
   /** For each byte: the rank of the code that wrote it last, and whether after a fork; or 0. */
