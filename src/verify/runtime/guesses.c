@@ -65,7 +65,7 @@ static void watch_handler(char *at, size_t size, int is_write) {
 
 // Readies an access that is not to the stack. Returns whether it is a step.
 int consider_access(char *at, size_t size, int is_write) {
-  if (at >= (char *)&semlab_me && at < (char *)(&semlab_me + 1)) return 0;
+  if (IS_IN_ME(at)) return 0;
   struct range *tally = range_of(at, size, TALLY);
   if (tally && mode == IN_STEPS) {
     if (at < tally->start || at + size > tally->end) {

@@ -23,6 +23,7 @@ typedef uint64_t word;
 #define WAKEUP BIT(SIGUSR1)
 #define IS_REAL (mode == IN_ACID || mode == IN_REPLAY)
 #define ENTER() (here = __builtin_return_address(0))
+#define IS_IN_ME(at) ((at) >= (char *)&semlab_me && (at) < (char *)(&semlab_me + 1))
 #define ALIAS(name, of) __typeof__(of) name __attribute__((alias(#of)));
 
 // server.c

@@ -110,7 +110,7 @@ void note_write(void *address, size_t size) {
   if (semlab_shadow(at) && semlab_shadow(at + size - 1))
     memset(semlab_shadow(at), *rank_now() | (has_forked ? AFTER_FORK : 0), size);
   if (!has_forked || is_shared(at)) return;
-  int is_kept = at >= (char *)&semlab_me && at < (char *)(&semlab_me + 1);
+  int is_kept = IS_IN_ME(at);
   for (int n = 0; n < kept_count; n++) is_kept |= at >= kept[n].start && at < kept[n].end;
   if (is_kept || change_count + size / 8 < MOST_WORDS / 4) remember(at, size);
 }
