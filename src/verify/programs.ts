@@ -52,7 +52,7 @@ export async function prepare(
 ): Promise<Prepared> {
   const workshop = new Workshop(tools, handIn.sources, join(folder, "full"));
   const built = await build(workshop, handIn);
-  const { all, choice, assumed, guesses } = built;
+  const { guesses } = built;
   const linked = await linkWithMain(workshop, await runtime, built, handIn);
   const { units, main } = linked;
   const byValue = linked.program.facts.functions.filter(
@@ -68,11 +68,11 @@ export async function prepare(
     const rebuilt = await Promise.all(units.map((unit) => again.compile(unit.path, flags(unit))));
     return rebuilt.some(({ error }) => error)
       ? undefined
-      : link(again, await runtime, rebuilt, choice.layers, handIn.assembly);
+      : link(again, await runtime, rebuilt, built.layers, handIn.assembly);
   }
   const program = (byValue.length > 0 && (await rebuild(handIn.sources))) || linked.program;
   const { layers, obstacles, notes } = checkableLayers(program);
-  const constants = await constantsOf(workshop, choice.units);
+  const constants = await constantsOf(workshop, built.units);
   const declared = (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value;
   const setUp = setUpOf(program, main);
   const releasesLock = layers.includes("lock") && isLockHeldWhenZeroed({ program, setUp });
@@ -97,15 +97,15 @@ export async function prepare(
   const small = hasFifo ? await shrink(full, capacity, constants, withMacro) : undefined;
 
   const unopened = handIn.unread.filter(({ path }) => ARCHIVE.test(path)).map(({ path }) => path);
-  const passedOver = [...choice.passedOver, ...unopened];
+  const passedOver = [...built.passedOver, ...unopened];
   return {
     full,
     small,
     layers,
-    obstacles: [...choice.obstacles, ...obstacles],
+    obstacles: [...built.obstacles, ...obstacles],
     guesses,
     uncovered: [
-      ...uncoveredFunctions(all, program),
+      ...uncoveredFunctions(built.all, program),
       ...(setUp.main || program.function("semlab_setup") ? [] : ["main"]),
     ],
     serves,
@@ -113,7 +113,7 @@ export async function prepare(
     sleeps,
     constants,
     assumed: [
-      ...assumed,
+      ...built.assumed,
       ...guesses.map((why) => `the usual flags will do, since ${why}`),
       ...program.facts.suppliedTas.map(
         (name) => `${name} is an atomic test-and-set; its assembly is not run`,
@@ -132,16 +132,16 @@ export async function prepare(
 async function linkWithMain(
   workshop: Workshop,
   runtime: Runtime,
-  { choice, all }: Built,
+  built: Built,
   handIn: HandIn,
 ): Promise<{ program: CProgram; units: readonly Unit[]; main: Main | undefined }> {
-  const mains = mainsFor(choice, all).slice(0, MAINS_TRIED);
-  const compiled = all.filter(({ error }) => !error);
+  const mains = mainsFor(built, built.all).slice(0, MAINS_TRIED);
+  const compiled = built.all.filter(({ error }) => !error);
   const tried = [];
   for (const unit of mains.length > 0 ? mains : [undefined]) {
-    const units = [...new Set([...choice.units, ...(unit && !unit.error ? [unit] : [])])];
+    const units = [...new Set([...built.units, ...(unit && !unit.error ? [unit] : [])])];
     addProviders(units, compiled, (candidates) => nearestFirst(candidates, unit?.path ?? "")[0]);
-    const program = await link(workshop, runtime, units, choice.layers, handIn.assembly);
+    const program = await link(workshop, runtime, units, built.layers, handIn.assembly);
     const main = unit && findMain(program, unit);
     if (!main?.obstacle) return { program, units, main };
     tried.push({ program, units, main });

@@ -5,6 +5,7 @@ import { messageOf } from "../../machine/check.ts";
 import { type Files, programsIn } from "../source/commands.ts";
 import { type HandIn, writeCopy } from "../source/hand-in.ts";
 import { compilerCommand, type Tools } from "./tools.ts";
+import type { Workshop } from "./units.ts";
 
 export interface Target {
   /** The program, and the build file that makes it. */
@@ -21,10 +22,10 @@ export function isBelow(buildFile: string, path: string): boolean {
 
 /** `failures` has, for each build file that could not be asked, the reason. */
 export async function askBuildTools(
-  tools: Tools,
+  { tools, folder: parent }: Workshop,
   handIn: HandIn,
-  folder: string,
 ): Promise<{ targets: Target[]; failures: Map<string, string> }> {
+  const folder = join(parent, "build");
   const [targets, failures] = [[] as Target[], new Map<string, string>()];
   if (handIn.buildFiles.size > 0) await writeCopy(handIn, folder);
   const sources = [...handIn.sources.keys()];

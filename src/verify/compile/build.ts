@@ -1,5 +1,3 @@
-// Compiles a hand-in as its author would have, and finds the solution in it.
-import { join } from "node:path";
 import { ADAPTER, Inconclusive, TRY_ADAPTER } from "../result.ts";
 import { commandsOf } from "../source/commands.ts";
 import type { HandIn } from "../source/hand-in.ts";
@@ -10,9 +8,8 @@ import { type Choice, choose } from "./choose.ts";
 import { fingerprint } from "./object.ts";
 import { C23_HEADER, type Unit, type Workshop } from "./units.ts";
 
-export interface Built {
+export interface Built extends Choice {
   readonly all: readonly Unit[];
-  readonly choice: Choice;
   /** How it was built, in sentences, and why any of its flags are only a guess. */
   readonly assumed: readonly string[];
   readonly guesses: readonly string[];
@@ -20,11 +17,7 @@ export interface Built {
 
 export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> {
   const { CFLAGS } = process.env;
-  const { targets, failures } = await askBuildTools(
-    workshop.tools,
-    handIn,
-    join(workshop.folder, "build"),
-  );
+  const { targets, failures } = await askBuildTools(workshop, handIn);
   const best = await chooseTargets(workshop, targets);
   const targetOf = (path: string): Target | undefined =>
     [...best, ...targets].find(({ files }) => files.has(path));
@@ -94,7 +87,7 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
     for (const other of best.filter(({ files }) => files.has(path)).slice(1))
       await refuseIfDifferent(workshop, unit.path, [targetOf(path) as Target, other], handIn);
   }
-  return { all, choice, assumed: [...new Set(assumed)], guesses: [...guesses] };
+  return { ...choice, all, assumed: [...new Set(assumed)], guesses: [...guesses] };
 }
 
 function unasked(buildFile: string, why: string): string {
