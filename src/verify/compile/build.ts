@@ -1,3 +1,4 @@
+// Compiles a hand-in as its author would have, and finds the solution in it.
 import { ADAPTER, Inconclusive, TRY_ADAPTER } from "../result.ts";
 import { commandsOf } from "../source/commands.ts";
 import type { HandIn } from "../source/hand-in.ts";
