@@ -140,8 +140,10 @@ int acid_yield(void) {
 // `effort` is in reads: a test-and-set counts for 100, and a yield for 400.
 void acid_spin(int effort) {
   if ((attempts += effort) < 6400) return;
-  attempts = 0;
   run->board[procnum][BOARD_SPUN_ON] = (word)here, run->board[procnum][BOARD_SPINS]++;
+  // Pauses come at uneven gaps, or a loop could always be paused at a point where it keeps the others out.
+  // This is a hash from 0 to 1023, and not random(), which a signal handler must not call.
+  attempts = run->board[procnum][BOARD_SPINS] * 2654435761u >> 22;
   acid_yield();
 }
 
