@@ -3,7 +3,6 @@ import { MISTAKES, type MistakeKind } from "../explore/rules/mistakes.ts";
 import type { Check } from "../explore/rules/requirements.ts";
 import type { Site } from "../explore/sim/subject.ts";
 import type { Trace } from "../explore/trace/table.ts";
-import type { Mishap } from "./runtime/mishaps.ts";
 
 /** Why there can be no verdict, each in a few words. */
 export const OBSTACLES = {
@@ -76,8 +75,8 @@ export function findingAt(site: Site | undefined, kind: Finding["kind"], message
   return { kind, message, file: site?.file ?? null, line: site?.line ?? null, rule };
 }
 
-export function findingOf({ site, kind, message }: Inconclusive | Mishap): Finding {
-  return findingAt(site, kind, message);
+export function findingOf(error: Error & { kind: Finding["kind"]; site?: Site }): Finding {
+  return findingAt(error.site, error.kind, error.message);
 }
 
 /** A finding's kind in a few words. */
