@@ -113,7 +113,7 @@ export function onLockAlone(structs: Structs, harness: Harness, inner: Call): Ca
         hasLocked ||= kind === "exchange" || kind === "compare";
       })
       .run();
-    if (!hasLocked) throw departs("acquires no spin lock", structs.home(inner.name));
+    if (!hasLocked) throw departs("acquires no spin lock", structs.source.home(inner.name));
   }
   return { ...inner, run };
 }

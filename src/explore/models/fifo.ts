@@ -57,7 +57,7 @@ export const FIFO_MODELS: Record<string, Model> = {
         checkEnd: () =>
           fifo.holds === 2
             ? undefined
-            : new Violation(message, "wrong-capacity", structs.home(fifo.write.name)),
+            : new Violation(message, "wrong-capacity", structs.source.home(fifo.write.name)),
       };
     },
   },

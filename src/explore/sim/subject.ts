@@ -53,6 +53,14 @@ export interface Site {
   readonly source?: string;
 }
 
+/** The text of the code under test. */
+export interface Source {
+  /** Where a function is defined. */
+  home(name: string): Site | undefined;
+  siteOf(file: string, line: number): Site;
+  textOf(file: string): string;
+}
+
 export interface Label {
   readonly name: string;
   /** A trace shows every read of a "word" cell, and no step on a "hidden" one. */
@@ -72,12 +80,9 @@ export interface Structs {
   /** What a cell holds at the start, if the structs were not initialised step by step. */
   initial?(address: Address): Value;
   label(address: Address): Label | undefined;
-  /** Which operation has this name in the source, and where it is defined. */
+  /** Which operation has this name in the source. */
   operationOf(name: string): Operation | undefined;
-  home(name: string): Site | undefined;
-  /** A line of a file, and the file's whole text. */
-  siteOf(file: string, line: number): Site;
-  textOf(file: string): string;
+  readonly source: Source;
 
   // The rest is asked while a call runs, about the step that it is taking.
 

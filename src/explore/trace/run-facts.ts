@@ -107,7 +107,7 @@ export class RunFacts {
   }
 
   homeOf({ from }: Event): Site | undefined {
-    return this.world.structs.home(this.nameAt(from));
+    return this.world.structs.source.home(this.nameAt(from));
   }
 
   /** The line by which a call returned. Our own code takes no step there, so the next `return` is given. */
@@ -115,9 +115,11 @@ export class RunFacts {
     const { structs } = this.world;
     const [outermost] = this.framesOf(last.from);
     if (!outermost) return this.siteOf(last);
-    const lines = codeOf(structs.textOf(outermost.file)).split("\n");
+    const lines = codeOf(structs.source.textOf(outermost.file)).split("\n");
     const at = lines.findIndex((line, n) => n + 1 >= outermost.line && /\breturn\b|^\}/.test(line));
-    return /\breturn\b/.test(lines[at] ?? "") ? structs.siteOf(outermost.file, at + 1) : outermost;
+    return /\breturn\b/.test(lines[at] ?? "")
+      ? structs.source.siteOf(outermost.file, at + 1)
+      : outermost;
   }
 
   siteOf({ from }: Event): Site | undefined {
@@ -141,8 +143,8 @@ export class RunFacts {
       const lines = stacks.flatMap((frames) =>
         frames[depth]?.file === file ? frames[depth].line : [],
       );
-      const line = loopAround(structs.textOf(file), lines);
-      if (line) return structs.siteOf(file, line);
+      const line = loopAround(structs.source.textOf(file), lines);
+      if (line) return structs.source.siteOf(file, line);
     }
   }
 

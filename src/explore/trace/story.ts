@@ -28,7 +28,7 @@ export function tell(world: World, { events, fates, failed }: Played): Trace {
       add({ procnum, callIndex: callIndex - 1 }, RETURNS_AT_ONCE);
     const { name, label } = calls[callIndex];
     const isNewCall = callIndex > told[procnum].callIndex;
-    const site = at ?? world.structs.home(name);
+    const site = at ?? world.structs.source.home(name);
     const last = rows.at(-1);
     const isSameRow =
       last?.procnum === procnum && last.line === site?.line && last.file === site?.file;

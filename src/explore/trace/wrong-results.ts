@@ -113,7 +113,7 @@ export function lockNotTaken(run: RunFacts): Cause | undefined {
   const how = attempt
     ? "although test-and-set has found the lock held"
     : "without any test-and-set";
-  const site = attempt ? run.siteOf(attempt) : world.structs.home(lock.name);
+  const site = attempt ? run.siteOf(attempt) : world.structs.source.home(lock.name);
   return { kind: "lock-not-exclusive", sentence: `${lock.name} returns ${how}.`, site };
 }
 

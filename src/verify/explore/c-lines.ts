@@ -16,43 +16,31 @@ export interface Position {
 export class CLines {
   position: Position | undefined;
 
-  constructor(protected readonly program: CProgram) {}
+  constructor(readonly source: CProgram) {}
 
   operationOf(name: string): Operation | undefined {
-    const found = this.program.operations.find(
+    const found = this.source.operations.find(
       (one) => one.name === name && one.operation !== "init",
     );
     return found?.operation as Operation;
   }
 
-  home(name: string): Site | undefined {
-    return this.program.home(name);
-  }
-
-  siteOf(file: string, line: number): Site {
-    return this.program.siteOf(file, line);
-  }
-
-  textOf(file: string): string {
-    return this.program.textOf(file);
-  }
-
   site(error?: unknown): Site | undefined {
     if (error instanceof Violation) return error.site;
-    const { program, position } = this;
+    const { source, position } = this;
     const reply = position?.node?.reply;
     if (!reply) return undefined;
     if (reply.outcome === "returned")
-      return program.returnOf(position.fn, reply.lastBlocks) ?? program.home(position.fn.name);
-    const inSolution = reply.pcs.filter((pc) => program.siteAt(pc));
+      return source.returnOf(position.fn, reply.lastBlocks) ?? source.home(position.fn.name);
+    const inSolution = reply.pcs.filter((pc) => source.siteAt(pc));
     const outermostOfLock = inSolution.findLastIndex((pc) => this.isOf("lock", pc));
-    return program.siteAt(inSolution[outermostOfLock + 1] ?? inSolution[0]);
+    return source.siteAt(inSolution[outermostOfLock + 1] ?? inSolution[0]);
   }
 
   frames(): Site[] {
     const reply = this.position?.node?.reply;
     const pcs = !reply || reply.outcome === "returned" ? [] : reply.pcs;
-    return pcs.flatMap((pc) => this.program.siteAt(pc) ?? []).reverse();
+    return pcs.flatMap((pc) => this.source.siteAt(pc) ?? []).reverse();
   }
 
   isInside(layer: "lock" | "sem"): boolean {
@@ -60,12 +48,12 @@ export class CLines {
   }
 
   maskSite(): Site | undefined {
-    return this.program.siteAt(this.position?.node?.reply.maskedAt ?? 0);
+    return this.source.siteAt(this.position?.node?.reply.maskedAt ?? 0);
   }
 
   /** A tas that the solution has written counts as part of its lock. */
   private isOf(layer: "lock" | "sem", pc: number): boolean {
-    const name = this.program.functionAt(pc)?.name ?? "";
-    return this.program.namesOf(layer).includes(name) || (layer === "lock" && name === "tas");
+    const name = this.source.functionAt(pc)?.name ?? "";
+    return this.source.namesOf(layer).includes(name) || (layer === "lock" && name === "tas");
   }
 }

@@ -132,7 +132,7 @@ export class CStructs extends CLines implements Structs {
       changed.some((at) => at + 8 > address && at < address + size),
     );
     const block = pointer && session.blockAround(pointer.address);
-    return pointer && { name: pointer.name, site: this.program.siteAt(block?.pc ?? 0) };
+    return pointer && { name: pointer.name, site: this.source.siteAt(block?.pc ?? 0) };
   }
 
   signalState(): string {
@@ -161,7 +161,7 @@ export class CStructs extends CLines implements Structs {
   private operations(layer: LayerName, structs: readonly number[]): Operations {
     const operations: Record<string, unknown> = {};
     for (const operation of operationsOf(layer)) {
-      const fn = this.program.operation(layer, operation);
+      const fn = this.source.operation(layer, operation);
       if (!fn) continue;
       const run = named(fn.name, (word?: bigint) => this.run(fn, operation, structs, word));
       operations[operation] = Object.assign(run, { isResumable: true });
@@ -252,7 +252,7 @@ export class CStructs extends CLines implements Structs {
         if (machine.areSleepsWatched) machine.step("sleep", me);
         return machine.step("resume", me, details[0] ? PENDING : 0);
       default:
-        throw mishapOf(this.program, reply, who, fn.name);
+        throw mishapOf(this.source, reply, who, fn.name);
     }
   }
 }
