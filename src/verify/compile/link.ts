@@ -8,7 +8,6 @@ import { OWN_PREFIX, READELF_PROGRAM, readDebugInfo, readLines } from "./debug-i
 import { LIBC } from "./libc.ts";
 import { CProgram } from "./program.ts";
 import { isAtomic, isUsualTas, tasAmong } from "./tas.ts";
-import { firstError } from "./tools.ts";
 import type { Unit, Workshop } from "./units.ts";
 
 export interface Runtime {
@@ -61,9 +60,9 @@ export async function link(
   );
 
   async function run(...args: string[]): Promise<void> {
-    const { failed, stderr } = await tools.cc(["-no-pie", ALL_DEFINITIONS, ...args]);
-    if (!failed && missing.length <= SPARES.MOST_SPARES) return;
-    const cause = failed ? firstError(stderr) : `${missing.length} names are defined nowhere`;
+    const { error } = await tools.cc(["-no-pie", ALL_DEFINITIONS, ...args]);
+    if (!error && missing.length <= SPARES.MOST_SPARES) return;
+    const cause = error ?? `${missing.length} names are defined nowhere`;
     const message = `The files do not link: ${cause.replaceAll(tools.scratch, "")}. ${TRY_ADAPTER}`;
     throw new Inconclusive("does-not-compile", message);
   }

@@ -28,9 +28,9 @@ export function whyUnavailable(cc = compilerCommand()): string | null {
 }
 
 export interface Output {
-  readonly failed: boolean;
   readonly stdout: string;
-  readonly stderr: string;
+  /** If the tool failed: the first line that says why. */
+  readonly error: string | null;
 }
 
 /** No more tools run at once than there are cores, however many solutions are being built. */
@@ -70,19 +70,20 @@ export class Tools {
 
   /** For a tool that has no reason to fail. Returns what it prints. */
   async binutils(...command: readonly string[]): Promise<string> {
-    const { failed, stdout, stderr } = await this.run(command);
-    if (!failed) return stdout;
-    throw new Inconclusive(
-      "toolchain",
-      `${command[0]} cannot read what the compiler made: ${firstError(stderr)}`,
-    );
+    const { stdout, error } = await this.run(command);
+    if (error)
+      throw new Inconclusive(
+        "toolchain",
+        `${command[0]} cannot read what the compiler made: ${error}`,
+      );
+    return stdout;
   }
 
   /** For a build tool. It gets none of this process's variables, such as MAKEFLAGS, but the PATH. */
   async ask(command: readonly string[], cwd: string): Promise<string> {
     if (!Bun.which(command[0])) throw new Error(`there is no ${command[0]}; install it`);
-    const { failed, stdout, stderr } = await this.run(command, cwd, { PATH: process.env.PATH });
-    if (failed) throw new Error(firstError(stderr));
+    const { stdout, error } = await this.run(command, cwd, { PATH: process.env.PATH });
+    if (error) throw new Error(error);
     return stdout;
   }
 
@@ -108,15 +109,16 @@ export class Tools {
       return child;
     });
     this.signal.throwIfAborted();
-    const reason = timedOut
-      ? `it ran for over ${TOOL_SECONDS} s`
-      : `${file} exited with ${exitCode}`;
-    return { failed, stdout, stderr: (!timedOut && stderr) || `error: ${reason}` };
+    if (timedOut) return { stdout, error: `error: it ran for over ${TOOL_SECONDS} s` };
+    return {
+      stdout,
+      error: failed ? firstError(stderr) || `error: ${file} exited with ${exitCode}` : null,
+    };
   }
 }
 
 /** The line of a compiler's or a linker's output that first tells of an error. */
-export function firstError(stderr: string): string {
+function firstError(stderr: string): string {
   const lines = stderr.split("\n").filter((line) => /^\S/.test(line));
   const first = lines.find((line) => /(^|: )((fatal )?error: |undefined reference)/i.test(line));
   return (first ?? lines[0] ?? "").slice(0, 300);

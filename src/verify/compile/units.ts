@@ -7,7 +7,7 @@ import { distance, isPlainlySpare } from "../source/paths.ts";
 import { copyThroughLocals } from "./by-value.ts";
 import type { CFunction } from "./debug-info.ts";
 import { type Contents, inlineAssembly, READELF_OBJECT, readObject } from "./object.ts";
-import { firstError, type Output, type Tools } from "./tools.ts";
+import type { Output, Tools } from "./tools.ts";
 
 export interface Unit extends Contents {
   readonly path: string;
@@ -102,7 +102,7 @@ export class Workshop {
     }
     const files = this.filesIn(`${object}.d`) ?? [path];
     const about = { path, object, main, files, flags, assembly: new Map<string, string>() };
-    if (output.failed) return { ...about, ...this.whatFailed(path, output) };
+    if (output.error) return { ...about, ...this.whatFailed(path, output.error) };
 
     const contents = readObject(
       await this.tools.binutils(...READELF_OBJECT, object),
@@ -156,15 +156,13 @@ export class Workshop {
     return [...new Set(fromRoot)].filter((path) => this.sources.has(path));
   }
 
-  private whatFailed(path: string, { stderr }: Output): Contents & { error: string } {
+  private whatFailed(path: string, message: string): Contents & { error: string } {
     const main = this.mainOf(path);
     const heads = codeOf(this.sources.get(path) ?? "").matchAll(
       /(\w+)\s*\([^;{}()]{0,300}\)\s*\{/g,
     );
     const functions = new Set([...heads].map(([, name]) => (name === "main" ? main : name)));
-    const error = firstError(stderr)
-      .replaceAll(main, "main")
-      .replace(/^(\.\/)+/, "");
+    const error = message.replaceAll(main, "main").replace(/^(\.\/)+/, "");
     const [none, empty] = [new Set<string>(), new Map()];
     const unknown = { needed: none, called: none, uses: empty, hashes: empty };
     return { ...unknown, functions, exported: functions, error };

@@ -2,7 +2,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { link, type Runtime } from "../compile/link.ts";
-import { firstError, type Tools } from "../compile/tools.ts";
+import type { Tools } from "../compile/tools.ts";
 import { PLAIN, Workshop } from "../compile/units.ts";
 import { Inconclusive } from "../result.ts";
 import { protocolHeader } from "./protocol.ts";
@@ -19,12 +19,9 @@ export async function buildRuntime(tools: Tools): Promise<Runtime> {
     files.sort().map(async (name) => {
       const [source, object] = [join(import.meta.dir, name), join(folder, `${name}.o`)];
       const flags = ["-O1", ...PLAIN.split(" "), "-I", folder];
-      const { failed, stderr } = await tools.cc([...flags, "-c", source, "-o", object]);
-      if (!failed) return object;
-      throw new Inconclusive(
-        "toolchain",
-        `The compiler fails on the runtime: ${firstError(stderr)}`,
-      );
+      const { error } = await tools.cc([...flags, "-c", source, "-o", object]);
+      if (!error) return object;
+      throw new Inconclusive("toolchain", `The compiler fails on the runtime: ${error}`);
     }),
   );
   const table = await tools.binutils("readelf", "-W", "-s", ...objects);
