@@ -95,7 +95,7 @@ export class CStructs extends CLines implements Structs {
     if (address < 0) return 0;
     const { graphs } = this;
     if (address >= PRIVATE_MEMORY)
-      return graphs.numberOf(graphs.memoryAtStart(this.procnumOf(address - PRIVATE_MEMORY)));
+      return graphs.numberOf(graphs.instance.memoryOf(this.procnumOf(address - PRIVATE_MEMORY)));
     const { size } = graphs.instance.map.leafAt(address);
     return cellValue(graphs.instance.session.peek(address, size), size);
   }

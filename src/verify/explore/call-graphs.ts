@@ -1,15 +1,12 @@
 // Each call of C is a graph, found on demand: a node is where the code stops before a step, and an edge
 // is a result that the explorer gives it. Models that make the same structs share their graphs.
-import { constants } from "node:os";
 import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
-import { type CallRequest, glanceAt, PROCESS, type Reply, readReply } from "../runtime/session.ts";
+import { type CallRequest, glanceAt, type Reply, readReply } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
 import { type CellPart, partsOf } from "./cells.ts";
 
-/** Blocked in each processor from the start, so that an operation which unblocks it can be seen to. */
-const BYSTANDER = 1n << BigInt(constants.signals.SIGURG - 1);
 const ACCESSES = ["load", "store", "exchange", "compare"];
 
 export interface CallNode {
@@ -40,17 +37,6 @@ export class CallGraphs {
     readonly structs: readonly number[],
   ) {
     instance.memoryOf(0);
-  }
-
-  /** A processor's private memory before its first call. */
-  memoryAtStart(procnum: number): string {
-    const { session } = this.instance;
-    const [memory, mask] = [
-      this.instance.memoryOf(procnum),
-      session.addressOf("me") + 8 * PROCESS.mask,
-    ];
-    const args = [mask, 8, session.peek(mask, 8, memory) | BYSTANDER];
-    return session.runHelper("poke", args, { mode: "private", memory }).memory;
   }
 
   numberOf(memory: string): number {

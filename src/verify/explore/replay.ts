@@ -31,9 +31,7 @@ export function replay(world: World, played: Played): string | null {
     failed && world.ask(failed, (error) => (error instanceof Mishap ? error.outcome : undefined));
   const procnums = [...new Set(world.programs.map((_, n) => structs.procnumOf(n)))];
   try {
-    const players = new Map(
-      procnums.map((n) => [n, new Player(instance, n, structs.graphs.memoryAtStart(n))]),
-    );
+    const players = new Map(procnums.map((n) => [n, new Player(instance, n)]));
     for (const step of script) players.get(step.position.procnum)?.follow(step);
     for (const procnum of endless) players.get(procnum)?.neverEnds();
     if (mishap) players.get(structs.procnumOf(failed.procnum))?.endsIn(mishap);
@@ -102,12 +100,11 @@ class Player {
   constructor(
     private readonly instance: Instance,
     private readonly procnum: number,
-    memory: string,
   ) {
     this.next = instance.session.runHelper("start_player", [], {
       mode: "private",
       procnum,
-      memory,
+      memory: instance.memoryOf(procnum),
     });
   }
 

@@ -14,6 +14,9 @@ static int is_sender_wanted, has_queued;
 
 static void set_mask(word mask) { store(&semlab_me.mask, 8, mask & ~BIT(SIGKILL) & ~BIT(SIGSTOP)); }
 
+// Each processor starts with one other signal blocked, so that an operation which unblocks it can be seen to.
+void semlab_block_bystander(void) { set_mask(semlab_me.mask | BIT(SIGURG)); }
+
 // `taken` is the result of the step that took the signal.
 static siginfo_t info_of(word taken) {
   learn(&is_sender_wanted);

@@ -150,9 +150,9 @@ export class Instance implements Disposable {
 
   private start(procnum: number): string {
     const starter = this.program.function("semlab_processor");
-    const memory = this.personal.reduce((now, cell) => this.set(cell, procnum, now), "");
-    if (!starter) return memory;
-    return this.run(starter, { mode: "private", args: [procnum], procnum, memory });
+    let memory = this.personal.reduce((now, cell) => this.set(cell, procnum, now), "");
+    if (starter) memory = this.run(starter, { mode: "private", args: [procnum], procnum, memory });
+    return this.session.runHelper("block_bystander", [], { mode: "private", memory }).memory;
   }
 
   /** Writes a cell. Given a processor's private `memory`, it returns that memory with the change. */
