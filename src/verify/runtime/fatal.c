@@ -30,12 +30,12 @@ static void on_crash(int signo, siginfo_t *info, void *context) {
   word spare = PC(context) - (word)semlab_spare;
   if (spare < MOST_SPARES * SPARE_BYTES) {
     here = caller_in(context);
-    stop(UNKNOWN_CALL, spare / SPARE_BYTES, 0, 0);
+    stop(UNKNOWN_CALL, spare / SPARE_BYTES, 0);
   }
   // A division calls no hook, so the last hook may have been on another line.
   if (signo == SIGFPE || signo == SIGILL) here = (char *)PC(context) + 1;
   int is_null = signo == SIGSEGV && info->si_code != SI_KERNEL && (word)info->si_addr < 4096;
-  stop(CRASHED, signo, is_null, 0);
+  stop(CRASHED, signo, is_null);
 }
 
 // The clock counts CPU time, so a busy machine makes no difference.
@@ -57,7 +57,7 @@ static void on_tick(int signo) {
 void stop_endless(void) {
   is_overdue = 0;
   if (outermost_block) here = outermost_block, depth = outermost_depth;
-  stop(ENDLESS, 0, 0, 0);
+  stop(ENDLESS, 0, 0);
 }
 
 // A forked process does not inherit it.

@@ -16,13 +16,13 @@ enum role { COUNTED, TALLY, NO_TALLY, HANDLER_READS, HANDLER_WRITES };
 
 static const word TRIALS[] = {1, 2, 3, -1, VARYING};
 static struct range { char *start, *end; int role, was_read; } ranges[MOST_RANGES];
-static int range_count, does_handler_share;
+static int range_count, does_handler_share, has_used_chance;
 static struct { word value; int source, reads, has_interrupted; } trial;
 static struct { const char *at; size_t size; word value; int is_written; } last_read;
-int has_used_chance, is_in_handler;
+int is_in_handler;
 
 static void mark(char *start, size_t size, int role) {
-  if (range_count == MOST_RANGES) stop(TOO_MUCH, 0, 0, 0);
+  if (range_count == MOST_RANGES) stop(TOO_MUCH, 0, 0);
   ranges[range_count++] = (struct range){start, start + size, role};
 }
 
@@ -41,7 +41,7 @@ void semlab_widen(char *start, size_t size) {
 void learn(int *fact) {
   if (*fact || mode != IN_STEPS || is_on_trial) return;
   *fact = 1;
-  stop(LEARNT, 0, 0, 0);
+  stop(LEARNT, 0, 0);
 }
 
 static word value_for(int source) {
@@ -60,7 +60,7 @@ static void watch_handler(char *at, size_t size, int is_write) {
   int role = is_write ? HANDLER_WRITES : HANDLER_READS;
   if (range_of(at, size, role) || is_on_trial) return;
   mark(at, size, role);
-  stop(LEARNT, 0, 0, 0);
+  stop(LEARNT, 0, 0);
 }
 
 // Readies an access that is not to the stack. Returns whether it is a step.
@@ -70,7 +70,7 @@ int consider_access(char *at, size_t size, int is_write) {
   if (tally && mode == IN_STEPS) {
     if (at < tally->start || at + size > tally->end) {
       if (!is_on_trial) tally->role = NO_TALLY;
-      stop(LEARNT, 0, 0, 0);
+      stop(LEARNT, 0, 0);
     }
     word value = is_write ? 0 : value_for(tally - ranges);
     remember(at, size);

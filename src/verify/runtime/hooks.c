@@ -112,5 +112,5 @@ void __ubsan_handle_out_of_bounds(struct bounds *data, word index) {
   // Old C ends a struct with an array of one element, and allocates more.
   if (bracket && length <= 1 && bracket[1] != '*' && (int64_t)index >= 0) return;
   ENTER(), finish_write();
-  stop(OUT_OF_BOUNDS, index, length, 0);
+  stop(OUT_OF_BOUNDS, index, length);
 }

@@ -24,7 +24,7 @@ static struct {
 static __attribute__((constructor(101))) void start(void) { memory = map_for_all(sizeof *memory); }
 
 void only_in_set_up(void) {
-  if (mode == IN_STEPS || IS_REAL) finish_write(), stop(SET_UP_CALL, 0, 0, 0);
+  if (mode == IN_STEPS || IS_REAL) finish_write(), stop(SET_UP_CALL, 0, 0);
 }
 
 long sim_without_effect(void) { return ENTER(), only_in_set_up(), 0; }
@@ -109,13 +109,13 @@ ssize_t sim_read(int fd, void *into, size_t bytes) {
   return read(fd, into, bytes);
 }
 
-_Noreturn void sim_exit(int status) { ENTER(), finish_write(), stop(EXITED, status, 0, 0); }
-_Noreturn void sim_abort(void) { ENTER(), finish_write(), stop(CRASHED, SIGABRT, 0, 0); }
+_Noreturn void sim_exit(int status) { ENTER(), finish_write(), stop(EXITED, status, 0); }
+_Noreturn void sim_abort(void) { ENTER(), finish_write(), stop(CRASHED, SIGABRT, 0); }
 
 // The explorer tries every delay anyway, and in the acid test a delay of seconds would look like a hang.
 static int delay(word seconds) {
   if (mode == IN_MAIN || mode == IN_ALONE) note_waiting(10);
-  if (seconds >= LONG_SLEEP_SECONDS && (mode == IN_STEPS || IS_REAL)) finish_write(), stop(LONG_SLEEP, seconds, 0, 0);
+  if (seconds >= LONG_SLEEP_SECONDS && (mode == IN_STEPS || IS_REAL)) finish_write(), stop(LONG_SLEEP, seconds, 0);
   if (mode == IN_ACID) return acid_delay();
   int hears = !(semlab_me.mask & WAKEUP);
   return mode == IN_STEPS && hears && is_interrupted() ? (errno = EINTR, -1) : 0;

@@ -17,7 +17,7 @@ void remember(const void *at, size_t size) {
     size_t n = change_count;
     while (n > 0 && changes[n - 1].at != w) n--;
     if (n > 0) continue;
-    if (change_count == MOST_WORDS) stop(TOO_MUCH, 0, 0, 0);
+    if (change_count == MOST_WORDS) stop(TOO_MUCH, 0, 0);
     word was = __atomic_fetch_or(w, 0, __ATOMIC_RELAXED); // if it cannot be written, crash now
     changes[change_count].at = w, changes[change_count++].was = was;
   }
@@ -85,7 +85,7 @@ static int is_step(char *at, size_t size, int is_write) {
 void before_read(const void *address, size_t whole) {
   char *at = (char *)address;
   if (mode == IN_ACID) return keep_order(), acid_spin(1);
-  if (mode == IN_REPLAY && is_step(at, whole, 0)) await_turn(LOAD, (word)at, whole, 0);
+  if (mode == IN_REPLAY && is_step(at, whole, 0)) await_turn(LOAD, (word)at, whole);
   if (mode == IN_MAIN || mode == IN_ALONE) note_waiting(1);
   if (mode != IN_STEPS) return;
   if (!is_still_to_write()) finish_write();
@@ -104,7 +104,7 @@ void before_read(const void *address, size_t whole) {
 
 void before_write(void *at, size_t size) {
   if (mode == IN_ACID) return keep_order();
-  if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(STORE, (word)at, size, 0);
+  if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(STORE, (word)at, size);
   if (mode == IN_MAIN) note_write(at, size);
   if (mode == IN_PRIVATE && !is_local(at) && !is_shared(at)) remember(at, size);
   if (mode != IN_STEPS) return;
@@ -138,7 +138,7 @@ static int is_atomic_step(int kind, void *at, size_t size) {
   else if (mode == IN_MAIN || mode == IN_ALONE) note_waiting(1), before_write(at, size);
   else if (!is_shared(at)) before_read(at, size), before_write(at, size);
   else if (mode == IN_STEPS) return is_step(at, size, 1) || (before_read(at, size), before_write(at, size), 0);
-  else if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(kind, (word)at, size, 0);
+  else if (mode == IN_REPLAY && is_step(at, size, 1)) await_turn(kind, (word)at, size);
   return 0;
 }
 

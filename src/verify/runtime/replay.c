@@ -37,11 +37,11 @@ static void wait_for_turn(int kind, word a, word b, word c, sigset_t *mask) {
   }
 }
 
-word await_turn(int kind, word a, word b, word c) {
+word await_turn(int kind, word a, word b) {
   sigset_t mask;
   int error = errno;
   if (kind != RETURNED && free_steps > 0) return free_steps--, TURN_GO;
-  wait_for_turn(kind, a, b, c, &mask);
+  wait_for_turn(kind, a, b, 0, &mask);
   word what = turn.what;
   if (what == TURN_RUN_FREE) free_steps = FREE_STEPS;
   sigprocmask(SIG_SETMASK, &mask, NULL);
@@ -67,19 +67,19 @@ static _Noreturn void relay(int processor) {
   word detail;
   if (receive(sockets[processor], &answer, sizeof answer)) send_answer();
   int outcome = death_of(processor, 0, &detail);
-  stop(outcome, detail, 0, 0);
+  stop(outcome, detail, 0);
 }
 
 void semlab_start_player(void) {
   int ends[2];
-  if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) < 0) stop(TOO_MUCH, 0, 0, 0);
+  if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) < 0) stop(TOO_MUCH, 0, 0);
   int child = fork_processor(IN_REPLAY);
-  if (child < 0) stop(TOO_MUCH, 0, 0, 0);
+  if (child < 0) stop(TOO_MUCH, 0, 0);
   sockets[procnum] = ends[child == 0], close(ends[child != 0]);
   if (child > 0) relay(procnum);
   start_clock();
   for (word result = 0;;) {
-    await_turn(RETURNED, result, 0, 0);
+    await_turn(RETURNED, result, 0);
     struct call call = turn.call;
     wipe_stack(8192);
     result = run_operation(&call);

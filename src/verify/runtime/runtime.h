@@ -34,7 +34,7 @@ extern struct answer { struct reply head; word rest[2 * MOST_WORDS + MOST_STACK 
 extern word *tape;
 void describe_stop(int outcome, word a, word b, word c);
 _Noreturn void send_answer(void);
-_Noreturn void stop(int outcome, word a, word b, word c);
+_Noreturn void stop(int outcome, word a, word b);
 word step(int kind, word address, word size, word value);
 word invoke(const struct call *call, word value);
 word run_operation(const struct call *call);
@@ -83,7 +83,7 @@ extern size_t change_count;
 extern word compared;
 
 // guesses.c
-extern int has_used_chance, is_in_handler;
+extern int is_in_handler;
 void learn(int *fact);
 void begin_guessing(void);
 void check_guesses(void (*run_again)(void));
@@ -104,7 +104,6 @@ sigset_t real_set(word bits);
 enum point { BEFORE, AFTER, AT_RETURN }; // tells apart the places in one call where a signal may come
 
 // libc.c
-void *semlab_map(size_t bytes, int is_shared);
 void only_in_set_up(void);
 
 // watch.c
@@ -121,7 +120,7 @@ void process_stopped(void);
 extern volatile int *real_pids;
 int fork_processor(int new_mode);
 int death_of(int processor, int options, word *detail);
-word await_turn(int kind, word a, word b, word c);
+word await_turn(int kind, word a, word b);
 int replay_sleep(const sigset_t *set, siginfo_t *taken);
 _Noreturn void replay_failure(void);
 void acid_sleep(int is_asleep);

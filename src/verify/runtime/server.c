@@ -42,9 +42,9 @@ void send_answer(void) {
   siglongjmp(serving, 1);
 }
 
-void stop(int outcome, word a, word b, word c) {
+void stop(int outcome, word a, word b) {
   if (mode == IN_ACID) acid_failure(outcome, a, b);
-  describe_stop(outcome, a, b, c);
+  describe_stop(outcome, a, b, 0);
   send_answer();
 }
 
@@ -52,7 +52,7 @@ void stop(int outcome, word a, word b, word c) {
 static __attribute__((noinline)) word next_result(int kind, word a, word b, word c) {
   if (tape < tape_end) return *tape++;
   char *stack = __builtin_frame_address(0);
-  if (stack_top - stack > MOST_STACK) stop(TOO_MUCH, 0, 0, 0);
+  if (stack_top - stack > MOST_STACK) stop(TOO_MUCH, 0, 0);
   describe_stop(kind, a, b, c);
   append(stack, stack_top - stack);
   if (guess_result()) return answer.head.guessed;
@@ -101,7 +101,7 @@ static __attribute__((noinline)) void serve(void) {
   char *gap = __builtin_alloca(mode == IN_MAIN ? MAIN_DEPTH : 16);
   __asm__ volatile("" : : "r"(gap) : "memory");
   wipe_stack(mode == IN_MAIN ? 64 * WIPED : 8 * WIPED);
-  stop(RETURNED, run_operation(&head->call), 0, 0);
+  stop(RETURNED, run_operation(&head->call), 0);
 }
 
 static void run_request(void) {

@@ -30,7 +30,7 @@ static siginfo_t info_of(word taken) {
 static void run_handler(word taken, word mask) {
   struct process me = semlab_me;
   void *resume = here;
-  if (me.handler == (word)SIG_DFL) stop(UNHANDLED, 0, me.flags & SA_RESETHAND ? me.installed_at : 0, 0);
+  if (me.handler == (word)SIG_DFL) stop(UNHANDLED, 0, me.flags & SA_RESETHAND ? me.installed_at : 0);
   if (IS_IGNORED) return;
   siginfo_t info = me.flags & SA_SIGINFO ? info_of(taken) : (siginfo_t){0};
   if (me.flags & SA_RESETHAND) store(&semlab_me.handler, 8, (word)SIG_DFL);
@@ -44,7 +44,7 @@ static void run_handler(word taken, word mask) {
 
 void take_signals(int point) {
   finish_write();
-  if (mode == IN_REPLAY) while (await_turn(POLL, point, 0, 0) == TURN_AGAIN) {}
+  if (mode == IN_REPLAY) while (await_turn(POLL, point, 0) == TURN_AGAIN) {}
   for (word taken; mode == IN_STEPS && !(semlab_me.mask & WAKEUP) && (taken = step(POLL, point, 0, 0));)
     run_handler(taken, semlab_me.mask);
 }
@@ -86,7 +86,7 @@ static int is_unset(word bits) { return (bits >> 8 & 0xff) == POISON; }
 
 static word members_of(const sigset_t *set) {
   word bits = load(set, 8);
-  if ((mode == IN_STEPS || mode == IN_REPLAY) && is_unset(bits)) stop(UNSET_MASK, 0, 0, 0);
+  if ((mode == IN_STEPS || mode == IN_REPLAY) && is_unset(bits)) stop(UNSET_MASK, 0, 0);
   return bits;
 }
 
@@ -144,7 +144,7 @@ int sim_sigprocmask(int how, const sigset_t *set, sigset_t *old) {
 
 // With nobody else running, only main may sleep: it is taken to be waiting for a start signal.
 static void sleep_in_set_up(void) {
-  if (mode != IN_MAIN || !is_main_itself()) stop(BLOCKED, 0, 0, 0);
+  if (mode != IN_MAIN || !is_main_itself()) stop(BLOCKED, 0, 0);
   note_waiting(100000);
 }
 
@@ -222,11 +222,11 @@ static int send(int pid, int signo, const union sigval *value) {
   finish_write();
   if (signo == 0 || (mode != IN_STEPS && !IS_REAL)) return 0;
   int target = pid - FIRST_PID;
-  if (target < 0 || target >= N_PROC) stop(BAD_PID, pid, 0, 0);
-  if (signo != SIGUSR1) stop(OTHER_SIGNAL, signo, 0, 0);
+  if (target < 0 || target >= N_PROC) stop(BAD_PID, pid, 0);
+  if (signo != SIGUSR1) stop(OTHER_SIGNAL, signo, 0);
   if (value) learn(&has_queued);
   if (mode == IN_STEPS) return step(SIGNAL, target, 0, is_sender_wanted ? (procnum + 1) << SENDER_SHIFT : 0), 0;
-  if (mode == IN_REPLAY) await_turn(SIGNAL, target, 0, 0);
+  if (mode == IN_REPLAY) await_turn(SIGNAL, target, 0);
   if (real_pids[target] == 0) return 0;
   return value ? sigqueue(real_pids[target], SIGUSR1, *value) : kill(real_pids[target], SIGUSR1);
 }

@@ -43,7 +43,7 @@ static void set_code(struct watched *function, uint32_t code) {
 
 // `how` is 1 for an init function, and 2 for an operation at which a process stops.
 void semlab_watch(char *start, char *end, int rank, int how) {
-  if (function_count == MOST_FUNCTIONS) stop(TOO_MUCH, 0, 0, 0);
+  if (function_count == MOST_FUNCTIONS) stop(TOO_MUCH, 0, 0);
   struct watched *function = &functions[function_count++];
   *function = (struct watched){start, end, rank, how == 1, how == 2};
   memcpy(&function->code, start, sizeof function->code);
@@ -118,7 +118,7 @@ void note_write(void *address, size_t size) {
 // A child that waits for a start signal is put off once, until its parent has stopped.
 void wait_for_others(int outcome) {
   static int was_put_off;
-  if (mode != IN_MAIN || !is_child || was_put_off++) stop(outcome, 0, 0, 0);
+  if (mode != IN_MAIN || !is_child || was_put_off++) stop(outcome, 0, 0);
   raise(SIGSTOP);
   effort_spent = 0;
 }
@@ -141,9 +141,9 @@ void process_stopped(void) {
 // A main may test other things first. Until it calls the awaited init function, it gets no real child.
 int sim_fork(void) {
   ENTER(), only_in_set_up();
-  if (mode != IN_MAIN) stop(SET_UP_CALL, 0, 0, 0);
+  if (mode != IN_MAIN) stop(SET_UP_CALL, 0, 0);
   if (awaited_init) return FIRST_PID + 1000 + ++make_believe;
-  if (seen->children == MOST_CHILDREN) stop(BLOCKED, 0, 0, 0);
+  if (seen->children == MOST_CHILDREN) stop(BLOCKED, 0, 0);
   for (int n = 0; n < function_count && !has_forked; n++)
     if (functions[n].ends_set_up) set_code(&functions[n], BREAKPOINT);
   has_forked = 1;
@@ -163,7 +163,7 @@ int sim_fork(void) {
 int sim_waitpid(int pid, int *status) {
   ENTER(), only_in_set_up();
   static int collected;
-  if (mode == IN_MAIN && seen->workers + put_off_count > 0) stop(BLOCKED, 0, 0, 0);
+  if (mode == IN_MAIN && seen->workers + put_off_count > 0) stop(BLOCKED, 0, 0);
   if (make_believe == 0 && (mode != IN_MAIN || collected == seen->children)) return errno = ECHILD, -1;
   if (status) *status = 0;
   int next = make_believe > 0 ? 1000 + make_believe-- : ++collected;
@@ -178,7 +178,7 @@ struct call *semlab_sighting(int n) { return n < seen->sighting_count ? &seen->s
 
 // Answers as that process did when it stopped. One that was lost has no answer.
 void semlab_process(int n) {
-  if (seen->answers[n].head.length == 0) stop(CRASHED, SIGKILL, 0, 0);
+  if (seen->answers[n].head.length == 0) stop(CRASHED, SIGKILL, 0);
   memcpy(&answer, &seen->answers[n], seen->answers[n].head.length);
   send_answer();
 }
