@@ -107,7 +107,7 @@ int semlab_start_acid(size_t bytes) {
   else if (CELL(JOB) == JOB_CV) pass_tokens();
   else if (procnum < CELL(READERS)) read_words(writers * CELL(ITEMS));
   else write_words(writers);
-  for (sigprocmask(SIG_BLOCK, &(sigset_t){{WAKEUP}}, NULL), MY(RETURNED) = 1;;) pause();
+  for (change_real_mask(SIG_BLOCK, WAKEUP), MY(RETURNED) = 1;;) pause();
 }
 
 void semlab_note_deaths(void) {

@@ -20,31 +20,31 @@ static void announce(void) {
 
 void replay_failure(void) { announce(), _exit(0); }
 
-// Returns with SIGUSR1 blocked, and with the solution's own mask in `mask`.
-static void wait_for_turn(int kind, word a, word b, word c, sigset_t *mask) {
+// Leaves SIGUSR1 blocked, and returns the solution's own mask.
+static word wait_for_turn(int kind, word a, word b, word c) {
   sigset_t wakeup = real_set(WAKEUP);
-  sigprocmask(SIG_BLOCK, &wakeup, mask);
+  word mask = change_real_mask(SIG_BLOCK, WAKEUP);
   describe_stop(kind, a, b, c), announce();
   if (!receive(sockets[procnum], &turn, sizeof turn)) _exit(0);
   call_serial++;
   // A signal takes time to arrive. One that could be taken now arrives at the next point where the
   // explorer would look for it.
   if (kind != POLL && kind != SLEEP) {
-    if (!sigismember(mask, SIGUSR1)) sigtimedwait(&wakeup, in_flight.si_signo ? NULL : &in_flight, &(struct timespec){0});
+    if (!mask) sigtimedwait(&wakeup, in_flight.si_signo ? NULL : &in_flight, &(struct timespec){0});
   } else if (in_flight.si_signo) {
     syscall(SYS_rt_sigqueueinfo, getpid(), SIGUSR1, &in_flight); // as from its first sender
     in_flight.si_signo = 0;
   }
+  return mask;
 }
 
 word await_turn(int kind, word a, word b) {
-  sigset_t mask;
   int error = errno;
   if (kind != RETURNED && free_steps > 0) return free_steps--, TURN_GO;
-  wait_for_turn(kind, a, b, 0, &mask);
+  word mask = wait_for_turn(kind, a, b, 0);
   word what = turn.what;
   if (what == TURN_RUN_FREE) free_steps = FREE_STEPS;
-  sigprocmask(SIG_SETMASK, &mask, NULL);
+  change_real_mask(SIG_SETMASK, mask);
   wipe_stack(1024);
   return errno = error, what;
 }
@@ -54,10 +54,9 @@ word await_turn(int kind, word a, word b) {
 int replay_sleep(const sigset_t *set, siginfo_t *taken) {
   const struct timespec no_time = {0};
   for (int turns = 0, has_woken = 0; !has_woken; turns++) {
-    sigset_t mask;
-    wait_for_turn(SLEEP, 0, 0, turns, &mask);
+    word mask = wait_for_turn(SLEEP, 0, 0, turns);
     has_woken = taken ? sigtimedwait(set, taken, &no_time) > 0 : ppoll(NULL, 0, &no_time, set) < 0;
-    sigprocmask(SIG_SETMASK, &mask, NULL);
+    change_real_mask(SIG_SETMASK, mask);
   }
   return 0;
 }

@@ -101,6 +101,7 @@ extern void *masked_at;
 void take_signals(int point);
 void become_real(void);
 sigset_t real_set(word bits);
+word change_real_mask(int how, word bits);
 enum point { BEFORE, AFTER, AT_RETURN }; // tells apart the places in one call where a signal may come
 
 // libc.c

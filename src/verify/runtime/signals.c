@@ -56,6 +56,13 @@ sigset_t real_set(word bits) {
   return set;
 }
 
+// Changes the kernel's mask. Returns SIGUSR1's bit as it was.
+word change_real_mask(int how, word bits) {
+  sigset_t set = real_set(bits), old;
+  sigprocmask(how, &set, &old);
+  return sigismember(&old, SIGUSR1) ? WAKEUP : 0;
+}
+
 static void give_own_pid(siginfo_t *info) {
   for (int n = 0; n < N_PROC; n++)
     if (real_pids[n] == info->si_pid) return (void)(info->si_pid = FIRST_PID + n);
@@ -76,9 +83,8 @@ static void install_for_real(void) {
 }
 
 void become_real(void) {
-  sigset_t mask = real_set(semlab_me.mask);
   install_for_real();
-  sigprocmask(SIG_SETMASK, &mask, NULL);
+  change_real_mask(SIG_SETMASK, semlab_me.mask);
 }
 
 // SIGUSR1's bit is in the second byte of a set. While that is poison, the bit has never been set.
@@ -105,9 +111,7 @@ int sim_sigismember(sigset_t *set, int signo) { return ENTER(), (load(set, 8) & 
 
 static word mask_now(void) {
   if (!IS_REAL) return semlab_me.mask;
-  sigset_t now;
-  sigprocmask(SIG_BLOCK, NULL, &now);
-  return (semlab_me.mask & ~WAKEUP) | (sigismember(&now, SIGUSR1) ? WAKEUP : 0);
+  return (semlab_me.mask & ~WAKEUP) | change_real_mask(SIG_BLOCK, 0);
 }
 
 // Returns the mask as it was.
@@ -117,11 +121,7 @@ static word change_mask(int how, word given) {
   if (mode == IN_REPLAY || now & ~was & WAKEUP) take_signals(BEFORE);
   set_mask(now);
   masked_at = here;
-  if (IS_REAL) {
-    sigset_t set = real_set(given), old;
-    sigprocmask(how, &set, &old);
-    was = (was & ~WAKEUP) | (sigismember(&old, SIGUSR1) ? WAKEUP : 0);
-  }
+  if (IS_REAL) was = (was & ~WAKEUP) | change_real_mask(how, given);
   if (mode == IN_REPLAY || was & ~now & WAKEUP) take_signals(AFTER);
   return was;
 }
