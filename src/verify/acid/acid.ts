@@ -6,15 +6,15 @@ import { RETURNED, type Stall, TICK_MS, Watchdog } from "../../scenarios/watchdo
 import { makeWord } from "../../scenarios/word.ts";
 import { type Ending, findingAt, findingOf, type Observation } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
-import { ACID_JOBS, CELLS, FAILURE, HOLDS } from "../runtime/protocol.ts";
+import { CELLS, FAILURE, HOLDS } from "../runtime/protocol.ts";
 import { wordsOf } from "../runtime/session.ts";
 import { Instance } from "../set-up/instance.ts";
 import type { Ready } from "../set-up/set-up.ts";
+import { LAYER_NAMES, workOf } from "../source/names.ts";
 import { judge } from "./judge.ts";
 import { AcidMemory } from "./memory.ts";
 import {
   type AcidRun,
-  CALLS,
   doneBy,
   leastWork,
   progressOf,
@@ -29,7 +29,7 @@ const FULL = { seconds: 1, share: 1 };
 const QUICK = { seconds: 0.05, share: 0.3 };
 /** A run that is too slow to do its least work is stopped after this long. */
 const PATIENT_SECONDS = 20;
-const { nobody: NOBODY, readers: READERS, writers: WRITERS } = HOLDS;
+const { NOBODY, READERS, WRITERS } = HOLDS;
 
 export interface Trial extends Ready {
   readonly isQuick: boolean;
@@ -86,13 +86,14 @@ function launch(run: ScaledRun, memory: AcidMemory, instance: Instance): void {
   const { layer, procs, items } = run;
   for (const name of ["procs", "readers", "items", "permits"] as const)
     cells[CELLS[name]] = run[name];
-  cells[CELLS.job] = ACID_JOBS.indexOf(layer);
+  cells[CELLS.job] = LAYER_NAMES.indexOf(layer);
   cells[CELLS.hold] = layer === "fifo" ? READERS : WRITERS;
   for (let n = 0; n < words.length; n++) words[n] = makeWord(1 + Math.floor(n / items), n % items);
 
   const callOf = instance.callsOn(layer);
+  const calls = workOf(layer).concat(layer === "cv" ? workOf("lock") : []);
   for (let procnum = 0; procnum < procs; procnum++) {
-    const tape = CALLS[layer].flatMap((operation) => wordsOf(callOf(operation, procnum)));
+    const tape = calls.flatMap((operation) => wordsOf(callOf(operation, procnum)));
     const how = { mode: "private", procnum, memory: instance.memoryOf(procnum), tape } as const;
     const [pid] = instance.session.runHelper("start_acid", [memory.bytes], how).details;
     if (BigInt.asIntN(32, pid) <= 0n)

@@ -2,7 +2,7 @@
 import { plural } from "../../base/text.ts";
 import type { RequirementName } from "../../explore/rules/requirements.ts";
 import { PROGRESS } from "../../scenarios/watchdog.ts";
-import type { LayerName, OperationName } from "../source/names.ts";
+import type { LayerName } from "../source/names.ts";
 
 export interface AcidRun {
   /** A FIFO's run is named after its writers and readers. */
@@ -22,14 +22,6 @@ export const RUNS: readonly AcidRun[] = [
   { name: "semaphore", layer: "sem", procs: 64, readers: 0, checks: "sem-counts" },
   { name: "condition variable", layer: "cv", procs: 64, readers: 0, checks: "cv-wakes" },
 ];
-
-/** In the order in which runtime/acid.c numbers them. */
-export const CALLS: Record<LayerName, readonly OperationName[]> = {
-  lock: ["lock", "unlock"],
-  sem: ["wait", "inc", "try"],
-  cv: ["sleep", "signal", "broadcast", "lock", "unlock"],
-  fifo: ["write", "read"],
-};
 
 const MOST_WORDS = 600_000;
 const LEAST_WORK = { lock: 1_000_000, sem: 5000, cv: 5000, fifo: 16_000 };

@@ -4,7 +4,7 @@ import type { Feature } from "../../explore/sim/subject.ts";
 import { answerWith } from "../../explore/thread.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { Observation } from "../result.ts";
-import { operationsOf } from "../source/names.ts";
+import { workOf } from "../source/names.ts";
 import { ModelRunner, type ModelsRequest } from "./model-runner.ts";
 
 export interface ModelsAnswer {
@@ -51,7 +51,7 @@ answerWith((request: ModelsRequest, progress): ModelsAnswer => {
 });
 
 function featuresOf({ layers, setUp, holds }: ModelsRequest): Set<Feature> {
-  const features = new Set<Feature>(layers.flatMap(operationsOf).filter((one) => one !== "init"));
+  const features = new Set<Feature>(layers.flatMap(workOf));
   const sems = setUp.templates.sem ?? [];
   if (sems.length !== 1 || !sems[0].hasOwnMemory) features.add("two semaphores");
   if (setUp.firstNumber < 31 && setUp.firstNumber + setUp.processors >= N_PROC)

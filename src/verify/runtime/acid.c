@@ -93,7 +93,7 @@ static void read_words(int total) {
   }
 }
 
-// Called as each processor in turn. The tape holds its calls, in the order of CALLS in acid/runs.ts.
+// Called as each processor in turn. The tape holds its calls, in the order of LAYERS in source/names.ts.
 int semlab_start_acid(size_t bytes) {
   if (!run) run = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, MEMORY, 0);
   int child = fork_processor(IN_ACID);

@@ -1,10 +1,11 @@
 // Every number and layout that the C runtime and TypeScript must agree on. The C side gets them as
 // a header, which `protocolHeader` writes from these same tables.
 import { SENDER_SHIFT } from "../../explore/sim/step.ts";
-import * as board from "../../machine/board.ts";
+import { ASLEEP_ON, BOARD_BYTES, PID, SPINS, SPUN_ON, STARTED } from "../../machine/board.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import { CHORES, PROGRESS, RETURNED, STATUS_CELLS } from "../../scenarios/watchdog.ts";
 import { SPARES } from "../compile/link.ts";
+import { LAYER_NAMES } from "../source/names.ts";
 
 /** How the runtime treats a call. */
 export const MODES = [
@@ -116,8 +117,7 @@ export function offsetsOf<R extends keyof Records>(
 }
 
 // The acid test's memory: the board, then a status row for each processor, the cells, and the words.
-export const ACID_JOBS = ["lock", "sem", "cv", "fifo"] as const;
-export const HOLDS = numbered(["nobody", "readers", "writers"]);
+export const HOLDS = numbered(["NOBODY", "READERS", "WRITERS"]);
 /** In a status row, after the watchdog's cells: how the process has failed, if it has. */
 export const FAILURE = { outcome: STATUS_CELLS, detail: STATUS_CELLS + 1, pc: STATUS_CELLS + 3 };
 /** Those from 32 on are written by the processes, and so have a cache line of their own. */
@@ -125,19 +125,18 @@ export const CELLS = {
   ...numbered(["job", "procs", "readers", "items", "permits", "stop", "hold", "go"]),
   ...numbered(["finished", "counter", "holders", "most_holders", "logged"], 32),
 };
-export const ACID = { ROW_CELLS: board.BOARD_BYTES / N_PROC / 4, CELLS: 64 };
+export const ACID = { ROW_CELLS: BOARD_BYTES / N_PROC / 4, CELLS: 64 };
 
 function numbered<Name extends string>(names: readonly Name[], first = 0): Record<Name, number> {
   return Object.fromEntries(names.map((name, n) => [name, first + n])) as Record<Name, number>;
 }
 
 export function protocolHeader(): string {
-  const { PID, ASLEEP_ON, SPUN_ON, SPINS, STARTED } = board;
   const groups: Record<string, Readonly<Record<string, number>>> = {
     "": { ...CONSTANTS, ...numbered(OUTCOMES) },
     IN_: numbered(MODES),
     TURN_: numbered(TURNS),
-    JOB_: numbered(ACID_JOBS),
+    JOB_: numbered(LAYER_NAMES),
     HOLD_: HOLDS,
     BOARD_: { PID, ASLEEP_ON, SPUN_ON, SPINS, STARTED },
     STATUS_: { PROGRESS, RETURNED, CHORES, ...FAILURE },

@@ -30,6 +30,11 @@ export function operationsOf(layer: LayerName): OperationName[] {
   return Object.keys(LAYERS[layer].operations) as OperationName[];
 }
 
+/** The operations that processors call, which are all but the init. */
+export function workOf(layer: LayerName): Exclude<OperationName, "init">[] {
+  return operationsOf(layer).filter((operation) => operation !== "init");
+}
+
 export function usualName(layer: LayerName, operation: OperationName): string {
   const [prefixes, endings] = spellings(layer, operation);
   return `${prefixes[0]}_${endings[0]}`;
