@@ -95,7 +95,7 @@ function launch(run: ScaledRun, memory: AcidMemory, instance: Instance): void {
   for (let procnum = 0; procnum < procs; procnum++) {
     const tape = calls.flatMap((operation) => wordsOf(callOf(operation, procnum)));
     const how = { mode: "private", procnum, memory: instance.memoryOf(procnum), tape } as const;
-    const [pid] = instance.session.runHelper("start_acid", [memory.bytes], how).details;
+    const [pid] = instance.session.runHelper("start_acid", [], how).details;
     if (BigInt.asIntN(32, pid) <= 0n)
       throw new Undecided("fork failed. Close some programs, and try again");
   }
@@ -135,11 +135,10 @@ async function supervise(
     const isFull = waiting >= (capacity ?? 1) - run.procs && waiting > 0;
     const hasWaitedEnough = stillMs > (1000 * HANG_SECONDS) / 4; // a hold must not look like a hang
     if (run.layer !== "fifo") cells[CELLS.hold] = NOBODY;
-    else if (hold === READERS && isStill && (isFull || hasWaitedEnough))
-      cells[CELLS.hold] = isFull ? WRITERS : NOBODY;
+    else if (hold === READERS && isStill && isFull) cells[CELLS.hold] = WRITERS;
     else if (hold === WRITERS && isStill && waiting <= 0)
       [cells[CELLS.hold], swings] = [NOBODY, swings + 1];
-    else if (hold === WRITERS && hasWaitedEnough) cells[CELLS.hold] = NOBODY;
+    else if (hasWaitedEnough) cells[CELLS.hold] = NOBODY;
     else if (hold === NOBODY && ticks % 3 === 0 && !isStill) cells[CELLS.hold] = READERS;
     // A busy machine must do the least work too, so that load is less likely to hide a bug.
     const hasDoneEnough = doneBy(run, status) >= least && (run.layer !== "fifo" || swings > 0);

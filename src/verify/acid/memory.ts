@@ -1,5 +1,5 @@
 // The memory that the acid test shares with its processes, laid out as runtime/protocol.ts says.
-import { BOARD_BYTES, type Board } from "../../machine/board.ts";
+import type { Board } from "../../machine/board.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import { createMemory } from "../../machine/process-backend.ts";
 import { ACID } from "../runtime/protocol.ts";
@@ -8,8 +8,6 @@ const CELLS_AT = 4 * ACID.ROW_CELLS * N_PROC;
 const WORDS_AT = CELLS_AT + 4 * ACID.CELLS;
 
 export class AcidMemory implements Disposable {
-  /** With the board. */
-  readonly bytes: number;
   readonly board: Board;
   readonly status: readonly Int32Array[];
   readonly cells: Int32Array;
@@ -19,9 +17,7 @@ export class AcidMemory implements Disposable {
   readonly shared: ReturnType<typeof createMemory>;
 
   constructor(procs: number, words: number) {
-    const bytes = WORDS_AT + 8 * (3 * words + 2);
-    this.bytes = BOARD_BYTES + bytes;
-    this.shared = createMemory(bytes);
+    this.shared = createMemory(WORDS_AT + 8 * (3 * words + 2));
     const { buffer, board } = this.shared;
     this.board = board.slice(0, procs);
     this.status = this.board.map(

@@ -94,8 +94,8 @@ static void read_words(int total) {
 }
 
 // Called as each processor in turn. The tape holds its calls, in the order of LAYERS in source/names.ts.
-int semlab_start_acid(size_t bytes) {
-  if (!run) run = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, MEMORY, 0);
+int semlab_start_acid(void) {
+  if (!run) run = mmap(NULL, lseek(MEMORY, 0, SEEK_END), PROT_READ | PROT_WRITE, MAP_SHARED, MEMORY, 0);
   int child = fork_processor(IN_ACID);
   if (child != 0) return run->board[procnum][BOARD_PID] = child;
   nice(NICENESS); // so that hundreds of these cannot keep the harness from stopping them
