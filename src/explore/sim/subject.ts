@@ -74,7 +74,8 @@ export interface Label {
 export interface Structs {
   lock(name: string): LockOperations;
   sem(name: string, count: number): SemOperations;
-  cv(name: string, mutex: LockOperations): CvOperations;
+  /** Its mutex is the lock that was made just before it. */
+  cv(name: string): CvOperations;
   fifo(capacity: number): FifoOperations;
 
   /** What a cell holds at the start, if the structs were not initialised step by step. */

@@ -23,7 +23,7 @@ import { CONSTANTS } from "../runtime/protocol.ts";
 import { changesIn, PROCESS } from "../runtime/session.ts";
 import { hasResult } from "../set-up/conventions.ts";
 import { isShared } from "../set-up/memory-map.ts";
-import { type LayerName, type OperationName, operationsOf } from "../source/names.ts";
+import { type LayerName, type OperationName, workOf } from "../source/names.ts";
 import { CLines, type Position } from "./c-lines.ts";
 import type { CallGraphs, CallNode } from "./call-graphs.ts";
 import { access, cellValue, compare } from "./cells.ts";
@@ -52,7 +52,6 @@ export interface Variant {
 
 export class CStructs extends CLines implements Structs {
   private readonly orders: StructOrder[] = [];
-  private readonly mutexes = new Map<object, number>();
   private made: CallGraphs | undefined;
 
   constructor(
@@ -70,25 +69,20 @@ export class CStructs extends CLines implements Structs {
   }
 
   lock(name: string): LockOperations {
-    const order = this.orders.push({ layer: "lock", name }) - 1;
-    const operations = this.operations("lock", [order]);
-    this.mutexes.set(operations, order);
-    return operations;
+    return this.order({ layer: "lock", name });
   }
 
   sem(name: string, count: number): SemOperations {
-    return this.operations("sem", [this.orders.push({ layer: "sem", name, count }) - 1]);
+    return this.order({ layer: "sem", name, count });
   }
 
-  cv(name: string, mutex: object): CvOperations {
-    const order = this.orders.push({ layer: "cv", name }) - 1;
-    return this.operations("cv", [order, this.mutexes.get(mutex) ?? 0]);
+  cv(name: string): CvOperations {
+    return this.order({ layer: "cv", name }, this.orders.length - 1);
   }
 
   /** Its size was fixed when it was built. */
   fifo(): FifoOperations {
-    const operations = this.operations("fifo", [this.orders.push({ layer: "fifo", name: "" }) - 1]);
-    return { ...operations, holds: this.variant.holds };
+    return { ...this.order({ layer: "fifo", name: "" }), holds: this.variant.holds };
   }
 
   initial(address: number): Value {
@@ -158,10 +152,12 @@ export class CStructs extends CLines implements Structs {
     for (let n = 0; n < MOST_PROCESSORS; n++) if (this.procnumOf(n) === procnum) return n;
   }
 
-  private operations(layer: LayerName, structs: readonly number[]): Operations {
+  /** Orders a struct, and returns its operations. `others` are earlier structs that they also take. */
+  private order(order: StructOrder, ...others: number[]): Operations {
+    const structs = [this.orders.push(order) - 1, ...others];
     const operations: Record<string, unknown> = {};
-    for (const operation of operationsOf(layer)) {
-      const fn = this.source.operation(layer, operation);
+    for (const operation of workOf(order.layer)) {
+      const fn = this.source.operation(order.layer, operation);
       if (!fn) continue;
       const run = named(fn.name, (word?: bigint) => this.run(fn, operation, structs, word));
       operations[operation] = Object.assign(run, { isResumable: true });
