@@ -20,7 +20,7 @@ export function isBelow(buildFile: string, path: string): boolean {
   return dirname(buildFile) === "." || path.startsWith(`${dirname(buildFile)}/`);
 }
 
-/** `failures` has, for each build file that could not be asked, the reason. */
+/** `failures` has, for each build file that could not be asked, a sentence that says so. */
 export async function askBuildTools(
   { tools, folder: parent }: Workshop,
   handIn: HandIn,
@@ -43,7 +43,8 @@ export async function askBuildTools(
       if (found.length === 0) throw new Error("it links no C program");
       targets.push(...found);
     } catch (error) {
-      failures.set(from, messageOf(error).replaceAll(`${folder}/`, ""));
+      const why = messageOf(error).replaceAll(`${folder}/`, "");
+      failures.set(from, `${from} could not be asked for the flags (${why})`);
     }
   }
   return { targets, failures };

@@ -64,7 +64,7 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
   if (Object.keys(choice.layers).length === 0) {
     const message = `No file defines spin_lock, sem_wait, cv_wait or fifo_wr, or a function named like them. ${TRY_ADAPTER}`;
     const error = choice.obstacles[0] ?? new Inconclusive("no-solution", message);
-    for (const [from, why] of failures) error.message += ` ${unasked(from, why)}.`;
+    for (const failure of failures.values()) error.message += ` ${failure}.`;
     throw error;
   }
 
@@ -83,16 +83,12 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
     const [failed] = [...failures].filter(
       ([from]) => isBelow(from, path) || handIn.buildFiles.size === 1,
     );
-    if (failed && !targetOf(path)) guesses.add(unasked(...failed));
+    if (failed && !targetOf(path)) guesses.add(failed[1]);
     else if (words && !targetOf(path)) guesses.add(`${nearby(path)?.from} does not build ${path}`);
     for (const other of best.filter(({ files }) => files.has(path)).slice(1))
       await refuseIfDifferent(workshop, unit.path, [targetOf(path) as Target, other], handIn);
   }
   return { ...choice, all, assumed: [...new Set(assumed)], guesses: [...guesses] };
-}
-
-function unasked(buildFile: string, why: string): string {
-  return `${buildFile} could not be asked for the flags (${why})`;
 }
 
 function isStandard(flag: string): boolean {

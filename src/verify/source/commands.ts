@@ -17,7 +17,8 @@ export function programsIn(
   root: string,
   sources: readonly string[],
 ): { path: string; files: Files }[] {
-  const [made, programs] = [new Map<string, Files>(), new Map<string, Files>()];
+  const made = new Map<string, Files>();
+  const programs = [];
   const folders = [root];
   for (const line of output.replaceAll("\\\n", "").split("\n")) {
     const [, move, to] = /^\S*make\S*: (Entering|Leaving) directory '(.*)'$/.exec(line) ?? [];
@@ -59,10 +60,10 @@ export function programsIn(
       else if (!isCompiler || args.includes("-c") || args.includes("-shared"))
         made.set(pathOf(output ?? ""), files);
       else if (files.size > 0 && !args.some((arg) => /^-(E|S|MM?)$/.test(arg)))
-        programs.set(pathOf(output ?? "a.out"), files);
+        programs.push({ path: pathOf(output ?? "a.out"), files });
     }
   }
-  return [...programs].map(([path, files]) => ({ path, files }));
+  return programs;
 }
 
 /** The words of each command on a line. A variable of the shell's stays as it is written. */
