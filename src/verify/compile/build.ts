@@ -30,35 +30,32 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
     const target = nearby(path);
     return target?.files.get(path) ?? target?.files.values().next().value ?? [];
   }
-  let flagsFor = flagsOf;
-  const compileAll = (ending: RegExp): Promise<Unit[]> =>
+  const lenient = (path: string): string[] => flagsOf(path).filter((flag) => !isStandard(flag));
+  const compileAll = (ending: RegExp, flagsFor: typeof flagsOf): Promise<Unit[]> =>
     Promise.all(
       [...handIn.sources.keys()]
         .filter((path) => ending.test(path))
         .map((path) => workshop.compile(path, flagsFor(path))),
     );
 
-  let all = await compileAll(/c$/i);
-  const assumed: string[] = [];
   // With a strict -std, glibc hides what a Mac still declares. Then the author cannot have used glibc.
-  const lenient = (path: string): string[] => flagsOf(path).filter((flag) => !isStandard(flag));
-  const strict = withoutSpares(all).filter(({ error, flags }) => error && flags.some(isStandard));
-  const relaxed = await Promise.all(
-    strict.map(({ path }) => workshop.compile(path, lenient(path))),
+  const strict = await compileAll(/c$/i, flagsOf);
+  const relaxed = strict.some(({ error }) => error) ? await compileAll(/c$/i, lenient) : strict;
+  const mended = withoutSpares(strict).find(
+    (one) => one.error && !relaxed[strict.indexOf(one)].error,
   );
-  const mended = relaxed.find(({ error }) => !error);
-  if (mended) {
-    assumed.push(
-      `${flagsFor(mended.path).findLast(isStandard)} can be left out, since ${mended.path} does not compile with it here`,
-    );
-    flagsFor = lenient;
-    all = await compileAll(/c$/i);
-  }
+  const flagsFor = mended ? lenient : flagsOf;
+  const assumed = mended
+    ? [
+        `${mended.flags.findLast(isStandard)} can be left out, since ${mended.path} does not compile with it here`,
+      ]
+    : [];
 
+  let all = mended ? relaxed : strict;
   let choice = choose(all, handIn, best);
   if (Object.keys(choice.layers).length === 0 && choice.obstacles[0]?.kind !== "does-not-compile") {
     // All the code may be in headers that no file which compiles includes.
-    all = [...all, ...(await compileAll(/h$/i)).filter(({ error }) => !error)];
+    all = [...all, ...(await compileAll(/h$/i, flagsFor)).filter(({ error }) => !error)];
     choice = choose(all, handIn, best);
   }
   if (Object.keys(choice.layers).length === 0) {
@@ -69,8 +66,7 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
   }
 
   const guesses = new Set<string>();
-  for (const unit of choice.units) {
-    const { path } = unit;
+  for (const { path, flags } of choice.units) {
     const words = flagsFor(path)
       .filter((flag) => !flag.startsWith("-I"))
       .join(" ");
@@ -78,7 +74,7 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
       assumed.push(
         `it is built with ${words}, as ${CFLAGS === undefined ? nearby(path)?.from : "CFLAGS"} says`,
       );
-    if (unit.flags.includes(C23_HEADER)) assumed.push(`${path} is C23`);
+    if (flags.includes(C23_HEADER)) assumed.push(`${path} is C23`);
     if (CFLAGS !== undefined || path.endsWith(ADAPTER)) continue;
     const [failed] = [...failures].filter(
       ([from]) => isBelow(from, path) || handIn.buildFiles.size === 1,
@@ -86,7 +82,7 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
     if (failed && !targetOf(path)) guesses.add(failed[1]);
     else if (words && !targetOf(path)) guesses.add(`${nearby(path)?.from} does not build ${path}`);
     for (const other of best.filter(({ files }) => files.has(path)).slice(1))
-      await refuseIfDifferent(workshop, unit.path, [targetOf(path) as Target, other], handIn);
+      await refuseIfDifferent(workshop, path, [targetOf(path) as Target, other], handIn);
   }
   return { ...choice, all, assumed: [...new Set(assumed)], guesses: [...guesses] };
 }
@@ -127,8 +123,7 @@ async function refuseIfDifferent(
   const flags = targets.map(({ files }) => files.get(file) ?? []);
   const [one, twin] = await Promise.all(flags.map((words) => workshop.compile(file, words)));
   const names = [...one.functions].filter((name) => name !== one.main);
-  const printOf = (unit: Unit): string =>
-    `${names.map((name) => fingerprint(unit, name, () => false))}`;
+  const printOf = (unit: Unit): string => `${names.map((name) => fingerprint(unit, name))}`;
   if (one.error || twin.error || printOf(twin) === printOf(one)) return;
   const commands = flags.map(
     (words) =>

@@ -242,7 +242,7 @@ export function mainsFor({ units, layers, targets }: Choice, all: readonly Unit[
   const hasOwnVersion = (unit: Unit): boolean =>
     inits.some((init) => {
       const [ours, its] = [units.find((one) => one.functions.has(init)), unit].map(
-        (one) => one && fingerprint(one, init, () => false),
+        (one) => one && fingerprint(one, init),
       );
       return unit.functions.has(init) && (ours !== its || !unit.exported.has(init));
     });

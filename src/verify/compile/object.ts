@@ -50,7 +50,7 @@ export function readObject(listing: string, bytes: Uint8Array): Contents {
 export function fingerprint(
   { uses, hashes }: Contents,
   root: string,
-  isHelper: (name: string) => boolean,
+  isHelper?: (name: string) => boolean,
 ): string {
   const names = new Set([root]);
   const parts: unknown[] = [];
@@ -58,7 +58,7 @@ export function fingerprint(
     // The compiler's own labels hold messages and line numbers.
     const used = (uses.get(name) ?? []).filter((one) => !/^\.|^str\d|^__\w+__/.test(one));
     parts.push(hashes.get(name), used);
-    for (const one of used.filter(isHelper)) names.add(one);
+    for (const one of used) if (isHelper?.(one)) names.add(one);
   }
   return parts.join(" ");
 }
