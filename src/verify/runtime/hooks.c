@@ -1,6 +1,7 @@
 // What the compiler has the solution call: before each access, at each function's entry and exit, at
 // each block of code, and when an index is out of bounds.
 #include "runtime.h"
+#include <stdlib.h>
 
 void *callers[MOST_FRAMES];
 void *last_blocks[2]; // of the outermost function, newest first: they show by which line it returned
@@ -104,9 +105,7 @@ struct bounds { const char *file; uint32_t line, column; struct type *array, *in
 void __ubsan_handle_out_of_bounds(struct bounds *data, word index) {
   if (mode == IN_MAIN && is_main_itself()) return; // the test program is not what is judged
   const char *bracket = strchr(data->array->name, '[');
-  word length = 0;
-  for (const char *digit = bracket ? bracket + 1 : ""; *digit >= '0' && *digit <= '9'; digit++)
-    length = 10 * length + *digit - '0';
+  word length = bracket ? strtoul(bracket + 1, NULL, 10) : 0;
   int spare_bits = 64 - (1 << (data->index->info >> 1));
   if (data->index->info & 1) index = (int64_t)(index << spare_bits) >> spare_bits;
   // Old C ends a struct with an array of one element, and allocates more.

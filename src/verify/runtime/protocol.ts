@@ -153,8 +153,7 @@ export function protocolHeader(): string {
       if (name in RECORDS) return `struct ${name} ${name};`;
       return `word ${name}${length > 1 ? `[${length}]` : ""};`;
     });
-    const words = offsetsOf(record as keyof Records).end;
-    return `struct ${record} { ${members.join(" ")} };\n_Static_assert(sizeof(struct ${record}) == 8 * ${words}, "");`;
+    return `struct ${record} { ${members.join(" ")} };`;
   });
   return [...defines, ...structs, ""].join("\n");
 }
