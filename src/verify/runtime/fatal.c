@@ -7,14 +7,14 @@
 #define REGISTER(context, name) (((ucontext_t *)(context))->uc_mcontext.gregs[name])
 #define PC(context) REGISTER(context, REG_RIP)
 #define RETURN_ADDRESS(context) (*(word *)REGISTER(context, REG_RSP))
-word *argument_in(void *context, int n) {
-  return (word *)&REGISTER(context, ((int[]){REG_RDI, REG_RSI, REG_RDX, REG_RCX})[n]);
+word argument_in(void *context, int n) {
+  return REGISTER(context, ((int[]){REG_RDI, REG_RSI, REG_RDX, REG_RCX})[n]);
 }
 #else
 #define REGISTER(context, n) (((ucontext_t *)(context))->uc_mcontext.regs[n])
 #define PC(context) (((ucontext_t *)(context))->uc_mcontext.pc)
 #define RETURN_ADDRESS(context) REGISTER(context, 30)
-word *argument_in(void *context, int n) { return (word *)&REGISTER(context, n); }
+word argument_in(void *context, int n) { return REGISTER(context, n); }
 #endif
 
 void *caller_in(void *context) { return (void *)RETURN_ADDRESS(context); }

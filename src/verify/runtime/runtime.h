@@ -60,7 +60,7 @@ extern volatile int is_overdue;
 _Noreturn void stop_endless(void);
 void catch_fatal_signals(void);
 void start_clock(void);
-word *argument_in(void *context, int n);
+word argument_in(void *context, int n);
 void *caller_in(void *context);
 
 // hooks.c

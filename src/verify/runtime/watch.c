@@ -20,9 +20,9 @@ static int put_off[MOST_CHILDREN], put_off_count;
 int has_forked;
 
 static struct {
-  int children, workers, sighting_count;
+  int children, workers;
   void *late_init; // a call that initialises a shared struct again, when some process is at work
-  struct call sightings[MOST_FUNCTIONS]; // the first calls of each init function
+  struct sightings { word count, args[MOST_SIGHTINGS][4]; } of_init[MOST_FUNCTIONS]; // the first calls of each
   struct answer answers[MOST_CHILDREN + 1];
 } *seen;
 static unsigned char *shadow;
@@ -55,30 +55,32 @@ void semlab_keep(char *start, size_t size) {
   if (kept_count < MOST_KEPT) kept[kept_count].start = start, kept[kept_count++].end = start + size;
 }
 
+static struct watched *watched_at(char *pc) {
+  for (struct watched *function = functions; function < functions + function_count; function++)
+    if (pc >= function->start && pc < function->end) return function;
+  return NULL;
+}
+
 int take_breakpoint(void *at, void *context) {
-  struct watched *function = functions;
-  while (function < functions + function_count && function->start != at) function++;
-  if (mode != IN_MAIN || function == functions + function_count) return 0;
-  struct call call = {(word)at};
-  for (int n = 0; n < 4; n++) call.args[n] = *argument_in(context, n);
+  struct watched *function = watched_at(at);
+  if (mode != IN_MAIN || !function || function->start != at) return 0;
+  word args[4];
+  for (int n = 0; n < 4; n++) args[n] = argument_in(context, n);
   set_code(function, function->code);
   if (function->ends_set_up) {
     here = function->start + 1, callers[0] = caller_in(context), depth = 1;
     describe_stop(AT_WORK, 0, 0, 0);
-    memcpy(answer.head.details, call.args, sizeof call.args);
+    memcpy(answer.head.details, args, sizeof args);
     seen->workers++;
     send_answer();
   }
-  int earlier = 0;
-  for (struct call *one = seen->sightings; one < seen->sightings + seen->sighting_count; one++) {
-    if (one->function != call.function) continue;
-    earlier++;
-    if (one->args[0] == call.args[0] && is_shared((void *)call.args[0]) && seen->workers > 0)
+  struct sightings *earlier = &seen->of_init[function - functions];
+  for (int n = 0; n < earlier->count; n++)
+    if (earlier->args[n][0] == args[0] && is_shared((void *)args[0]) && seen->workers > 0)
       seen->late_init = seen->late_init ?: caller_in(context);
-  }
-  if (earlier == MOST_SIGHTINGS || seen->sighting_count == MOST_FUNCTIONS) return 1;
-  seen->sightings[seen->sighting_count++] = call;
-  if (!is_shared((void *)call.args[0])) semlab_keep((char *)call.args[0], 1024);
+  if (earlier->count == MOST_SIGHTINGS) return 1;
+  memcpy(earlier->args[earlier->count++], args, sizeof args);
+  if (!is_shared((void *)args[0])) semlab_keep((char *)args[0], 1024);
   to_arm_again = function;
   return 1;
 }
@@ -89,12 +91,9 @@ int is_main_itself(void) { return *rank_now() == BY_MAIN; }
 void note_entry(void *pc) {
   if (to_arm_again) set_code(to_arm_again, BREAKPOINT), to_arm_again = NULL;
   if (depth > MOST_FRAMES) return;
-  ranks[depth] = ranks[depth - 1];
-  for (struct watched *function = functions; function < functions + function_count; function++) {
-    if ((char *)pc < function->start || (char *)pc >= function->end) continue;
-    ranks[depth] = function->rank;
-    if (function->start == awaited_init) awaited_init = NULL;
-  }
+  struct watched *function = watched_at(pc);
+  ranks[depth] = function ? function->rank : ranks[depth - 1];
+  if (function && function->start == awaited_init) awaited_init = NULL;
 }
 
 // Null for memory that has no shadow, such as libc's own.
@@ -174,7 +173,7 @@ int sim_wait(int *status) { return sim_waitpid(-1, status); }
 
 void *semlab_late_init(void) { return seen->late_init; }
 int semlab_children(void) { return seen->children; }
-struct call *semlab_sighting(int n) { return n < seen->sighting_count ? &seen->sightings[n] : NULL; }
+struct sightings *semlab_sightings(char *init) { return &seen->of_init[watched_at(init) - functions]; }
 
 // Answers as that process did when it stopped. One that was lost has no answer.
 void semlab_process(int n) {

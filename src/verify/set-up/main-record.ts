@@ -3,7 +3,7 @@ import type { Site } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { CFunction, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
-import { CONSTANTS, offsetsOf } from "../runtime/protocol.ts";
+import { CONSTANTS } from "../runtime/protocol.ts";
 import { PROCESS, type Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong, structOf } from "./conventions.ts";
@@ -20,7 +20,6 @@ import { childrenAmong } from "./patterns.ts";
 import { type Main, runMain } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
-const CALL = offsetsOf("call");
 const FOLLOWED = ["at-work", "returned", "exited"];
 const MOST_BYTES = 2 ** 18;
 
@@ -83,14 +82,11 @@ export class MainRecord {
     return this.processes.filter(({ operation }) => names.includes(operation.name));
   }
 
-  /** The arguments of the first few calls of an init function. */
+  /** The arguments of the first few calls of an init function, from `struct sightings` in watch.c. */
   callsOf(init: CFunction): bigint[][] {
-    const { session } = this;
-    const calls: bigint[][] = [];
-    for (let at = session.ask("sighting", 0); at; at = session.ask("sighting", calls.length))
-      calls.push(session.wordsAt(at, CALL.end));
-    const ofInit = calls.filter((call) => Number(call[CALL.function]) === init.start);
-    return ofInit.map((call) => call.slice(CALL.args));
+    const at = this.session.ask("sightings", init.start);
+    const length = Number(this.session.peek(at, 8));
+    return Array.from({ length }, (_, n) => this.session.wordsAt(at + 8 + 32 * n, 4));
   }
 
   handlerOf(one: MainProcess): number {
