@@ -7,7 +7,7 @@ import type { State, World } from "../../explore/sim/world.ts";
 import type { Played } from "../../explore/trace/play.ts";
 import { Mishap } from "../runtime/mishaps.ts";
 import { type Outcome, STEPS, TURNS } from "../runtime/protocol.ts";
-import { type Reply, wordsOf } from "../runtime/session.ts";
+import { type Reply, type Word, wordsOf } from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
 import type { Position } from "./c-lines.ts";
 import type { CStructs } from "./c-subject.ts";
@@ -203,7 +203,7 @@ class Player {
       this.turn("go");
   }
 
-  private turn(what: (typeof TURNS)[number], call: readonly bigint[] = []): void {
+  private turn(what: (typeof TURNS)[number], call: readonly Word[] = []): void {
     const { outcome } = this.next;
     if (outcome !== "returned" && !STEPS.some((step) => step === outcome))
       this.mismatch(`has ended ("${outcome}")`);

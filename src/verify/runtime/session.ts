@@ -46,12 +46,17 @@ export interface Reply {
 }
 
 /** A call as the runtime's `struct call`. */
-export function wordsOf({ address, args, wordAt = -1, resultBytes = 8 }: CCall): bigint[] {
-  const words = [address, ...[0, 1, 2, 3].map((n) => args[n] ?? 0), wordAt];
+export function wordsOf({ address, args, wordAt = -1, resultBytes = 8 }: CCall): Word[] {
   return [
-    ...words.map((word) => BigInt.asUintN(64, BigInt(word))),
+    address,
+    ...[0, 1, 2, 3].map((n) => args[n] ?? 0),
+    wordAt,
     2n ** BigInt(8 * resultBytes) - 1n,
   ];
+}
+
+function bytesOf(words: readonly Word[]): Uint8Array {
+  return new Uint8Array(new BigUint64Array(words.map(BigInt)).buffer);
 }
 
 /** The addresses of the words of private memory that a reply says have changed. */
@@ -67,11 +72,8 @@ function resultOf({ outcome, details }: Reply): bigint {
 
 export function readReply(stop: Buffer): Reply {
   const number = (at: number): number => stop.readUIntLE(8 * at, 6);
-  const numbers = (at: number, length: number): number[] => {
-    const list: number[] = [];
-    for (let n = 0; n < length; n++) list.push(number(at + n));
-    return list;
-  };
+  const numbers = (at: number, length: number): number[] =>
+    Array.from({ length }, (_, n) => number(at + n));
   const bytesAt = 8 * REPLY.end + 16 * number(REPLY.changes);
   return {
     outcome: OUTCOMES[number(REPLY.outcome)],
@@ -133,18 +135,18 @@ export class Session implements Disposable {
   /** The bytes of each stop in the answer, as ahead.c makes them. They last until the next request. */
   runAhead(request: CallRequest): Buffer[] {
     const { mode, procnum = 0, memory = "", tape = [] } = request;
-    const bytes = Buffer.allocUnsafe(8 * REQUEST.end + memory.length + 8 * tape.length);
-    const put = (at: number, word: Word): void => void bytes.writeBigUInt64LE(BigInt(word), 8 * at);
-    put(REQUEST.length, bytes.length);
-    put(REQUEST.mode, MODES.indexOf(mode));
-    put(REQUEST.procnum, procnum);
-    for (const [n, word] of wordsOf(request).entries()) put(REQUEST.call + n, word);
-    put(REQUEST.changes, memory.length / 16);
-    put(REQUEST.results, tape.length);
-    bytes.write(memory, 8 * REQUEST.end, "latin1");
-    for (const [n, word] of tape.entries()) put(REQUEST.end + memory.length / 8 + n, word);
-
-    const answer = this.exchange(bytes);
+    const length = 8 * (REQUEST.end + tape.length) + memory.length;
+    const head = [
+      length,
+      MODES.indexOf(mode),
+      procnum,
+      ...wordsOf(request),
+      memory.length / 16,
+      tape.length,
+    ];
+    const answer = this.exchange(
+      Buffer.concat([bytesOf(head), Buffer.from(memory, "latin1"), bytesOf(tape)]),
+    );
     const stops: Buffer[] = [];
     for (let at = 8; at < answer.length; at += stops[stops.length - 1].length)
       stops.push(answer.subarray(at, at + answer.readUInt32LE(at)));
