@@ -15,7 +15,7 @@ import { setUpOf } from "./set-up/origins.ts";
 import { findMain, type Main } from "./set-up/run-main.ts";
 import type { Ready } from "./set-up/set-up.ts";
 import { type Shrunk, shrink } from "./set-up/shrink.ts";
-import { capacityOf, isLockHeldWhenZeroed, processorLimits } from "./set-up/solo-runs.ts";
+import { capacityOf, limitsOf } from "./set-up/solo-runs.ts";
 import { ARCHIVE } from "./source/entries.ts";
 import type { HandIn, Sources } from "./source/hand-in.ts";
 import type { LayerName } from "./source/names.ts";
@@ -52,7 +52,6 @@ export async function prepare(
 ): Promise<Prepared> {
   const workshop = new Workshop(tools, handIn.sources, join(folder, "full"));
   const built = await build(workshop, handIn);
-  const { guesses } = built;
   const linked = await linkWithMain(workshop, await runtime, built, handIn);
   const { units, main } = linked;
   const byValue = linked.program.facts.functions.filter(
@@ -75,13 +74,7 @@ export async function prepare(
   const constants = await constantsOf(workshop, built.units);
   const declared = (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value;
   const setUp = setUpOf(program, main);
-  const releasesLock = layers.includes("lock") && isLockHeldWhenZeroed({ program, setUp });
-  const { serves, sleeps, ...numbers } = processorLimits(
-    { program, setUp: { ...setUp, releasesLock } },
-    layers,
-    declared,
-  );
-  const limits = { ...numbers, releasesLock };
+  const { serves, sleeps, ...limits } = limitsOf({ program, setUp }, layers, declared);
   const full = { program, setUp: { ...setUp, ...limits } };
 
   async function withMacro(macro: string, value: number): Promise<Ready | undefined> {
@@ -103,7 +96,7 @@ export async function prepare(
     small,
     layers,
     obstacles: [...built.obstacles, ...obstacles],
-    guesses,
+    guesses: built.guesses,
     uncovered: [
       ...uncoveredFunctions(built.all, program),
       ...(setUp.main || program.function("semlab_setup") ? [] : ["main"]),
@@ -114,12 +107,12 @@ export async function prepare(
     constants,
     assumed: [
       ...built.assumed,
-      ...guesses.map((why) => `the usual flags will do, since ${why}`),
+      ...built.guesses.map((why) => `the usual flags will do, since ${why}`),
       ...program.facts.suppliedTas.map(
         (name) => `${name} is an atomic test-and-set; its assembly is not run`,
       ),
       ...notes,
-      ...(releasesLock ? ["a spin lock by itself starts as spin_unlock leaves it"] : []),
+      ...(limits.releasesLock ? ["a spin lock by itself starts as spin_unlock leaves it"] : []),
       ...setUp.assumed,
       ...(passedOver.length > 0 ? [`${listed(passedOver, "and")} can be left out`] : []),
       ...(small ? [`for the models, ${small.macro} is ${small.value}`] : []),

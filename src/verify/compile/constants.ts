@@ -22,10 +22,8 @@ export async function constantsOf(
     const words = new Set(texts.flatMap(({ code }) => code.match(/\w+/g) ?? []));
     const enumerators = texts
       .flatMap(({ code }) => code.match(/\benum\b[^{};]*\{[^}]*/g) ?? [])
-      .flatMap((list) =>
-        [...list.matchAll(/(\w+)\s*=([^,]+)/g)].map(([, name, body]) => [name, body]),
-      );
-    for (const [name, body] of [...macros[n], ...enumerators]) {
+      .flatMap((list) => [...list.matchAll(/(\w+)\s*=([^,]+)/g)]);
+    for (const [, name, body] of [...macros[n].matchAll(/^#define (\w+) (.*)/gm), ...enumerators]) {
       const value = words.has(name) ? evaluate(body) : undefined;
       if (value === undefined) continue;
       const [site] = texts.flatMap(({ file, code }) => {

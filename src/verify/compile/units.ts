@@ -82,10 +82,9 @@ export class Workshop {
     return modern.error ? unit : modern;
   }
 
-  /** The object-like macros that are defined at the end of a file, the system's among them. */
-  async macrosOf({ path, flags }: Unit): Promise<Map<string, string>> {
-    const { stdout } = await this.cc(path, [...flags, "-E", "-dM"]);
-    return new Map([...stdout.matchAll(/^#define (\w+) (.*)/gm)].map(([, name, to]) => [name, to]));
+  /** A `#define` line for each macro that is defined at the end of a file, the system's among them. */
+  async macrosOf({ path, flags }: Unit): Promise<string> {
+    return (await this.cc(path, [...flags, "-E", "-dM"])).stdout;
   }
 
   private async compileWith(path: string, flags: readonly string[]): Promise<Unit> {

@@ -17,15 +17,19 @@ interface Waiting {
 const MOST_SLOTS = 2 ** 20;
 const MOST_BYTES = 2 ** 20;
 
-/** `serves` is how many processors it has places for: the wait list's length, N_PROC or main's sleepers. */
-export function processorLimits(
+/**
+ * What must be changed in a set-up. `serves` is how many processors it has places for: the wait list's
+ * length, N_PROC or main's sleepers.
+ */
+export function limitsOf(
   { program, setUp }: Ready,
   layers: readonly LayerName[],
   declared: number | undefined,
-): { serves: number; sleeps: boolean } & Pick<SetUp, "firstNumber" | "processors" | "mistakes"> {
+): { serves: number; sleeps: boolean } & Partial<SetUp> {
+  const releasesLock = layers.includes("lock") && isLockHeldWhenZeroed({ program, setUp });
   const layer = layers.find((one) => one !== "lock");
   const waitAs = (changes: Partial<SetUp>): Waiting | undefined =>
-    layer && waitAlone({ program, setUp: { ...setUp, ...changes } }, layer);
+    layer && waitAlone({ program, setUp: { ...setUp, releasesLock, ...changes } }, layer);
   let { firstNumber, highest, mistakes } = setUp;
   let waiting = waitAs({});
   if (waiting?.outcome === "out-of-bounds" && setUp.mayCountFromOne && firstNumber === 0) {
@@ -45,7 +49,7 @@ export function processorLimits(
     const { outcome } = waitAs({ firstNumber: highest.number, processors: 1 }) ?? {};
     if (outcome === "out-of-bounds") mistakes = [...mistakes, highest.finding];
   }
-  return { serves, sleeps, firstNumber, processors, mistakes };
+  return { serves, sleeps, firstNumber, processors, mistakes, releasesLock };
 }
 
 function waitAlone(ready: Ready, layer: LayerName): Waiting | undefined {
@@ -76,7 +80,7 @@ function waitAlone(ready: Ready, layer: LayerName): Waiting | undefined {
 }
 
 /** Whether it is left to a semaphore's or a FIFO's init to make a lock free. */
-export function isLockHeldWhenZeroed(ready: Ready): boolean {
+function isLockHeldWhenZeroed(ready: Ready): boolean {
   const { lock, sem, fifo } = ready.program.facts.layers;
   if (lock?.init || !(sem || fifo)) return false;
   const outcome = alone(ready, (one) => run(one, one.callsOn("lock")("lock")).outcome);
