@@ -25,7 +25,6 @@ export class CallGraphs {
   private readonly firsts = new Map<string, CallNode>();
   /** By function and processor, and then by identity. */
   private readonly nodesOf = new Map<string, Map<string, CallNode>>();
-  private readonly parts = new Map<number, CellPart[]>();
   private count = 0;
   /** Each content of private memory that has been met, so that the explorer can have it as a number. */
   readonly memories: string[] = [];
@@ -92,15 +91,9 @@ export class CallGraphs {
   private nodeFor(reply: Reply, request: CallRequest, from: CallNode["from"]): CallNode {
     const { outcome, details } = reply;
     const parts = ACCESSES.includes(outcome)
-      ? this.partsAt(Number(details[0]), Number(details[1]))
+      ? partsOf(this.instance.map, Number(details[0]), Number(details[1]))
       : [];
     return { name: `#${this.count++}`, reply, request, from, parts, next: new Map() };
-  }
-
-  private partsAt(address: number, size: number): CellPart[] {
-    return this.parts.getOrInsertComputed(16 * address + size, () =>
-      partsOf(this.instance.map, address, size),
-    );
   }
 }
 
