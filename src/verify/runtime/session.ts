@@ -70,18 +70,21 @@ function resultOf({ outcome, details }: Reply): bigint {
   throw new Undecided(`its memory cannot be set up (${outcome})`);
 }
 
+function endOfChanges(stop: Buffer): number {
+  return 8 * REPLY.end + 16 * stop.readUInt32LE(8 * REPLY.changes);
+}
+
 export function readReply(stop: Buffer): Reply {
   const number = (at: number): number => stop.readUIntLE(8 * at, 6);
   const numbers = (at: number, length: number): number[] =>
     Array.from({ length }, (_, n) => number(at + n));
-  const bytesAt = 8 * REPLY.end + 16 * number(REPLY.changes);
   return {
     outcome: OUTCOMES[number(REPLY.outcome)],
     details: [0, 1, 2, 3].map((n) => stop.readBigUInt64LE(8 * (REPLY.details + n))),
     pcs: numbers(REPLY.pcs, number(REPLY.frames)),
     maskedAt: number(REPLY.masked_at),
     lastBlocks: numbers(REPLY.last_blocks, 2),
-    memory: stop.toString("latin1", 8 * REPLY.end, bytesAt),
+    memory: stop.toString("latin1", 8 * REPLY.end, endOfChanges(stop)),
   };
 }
 
@@ -169,15 +172,20 @@ export class Session implements Disposable {
   }
 
   wordsAt(address: number, count: number, memory?: string): bigint[] {
-    return Array.from({ length: count }, (_, n) => this.peek(address + 8 * n, 8, memory));
+    return [...new BigUint64Array(this.read(address, 8 * count, memory).buffer)];
   }
 
-  read(address: number, length: number): Buffer {
-    const bytes = Buffer.alloc(length);
+  read(address: number, length: number, memory?: string): Uint8Array {
+    const bytes = new Uint8Array(length);
     for (let at = 0; at < length; at += CONSTANTS.MOST_STACK) {
       const args = [address + at, Math.min(length - at, CONSTANTS.MOST_STACK)];
-      const [stop] = this.runAhead({ mode: "plain", address: this.addressOf("read"), args });
-      stop.copy(bytes, at, 8 * REPLY.end); // memory that cannot be read stays zeros
+      const [stop] = this.runAhead({
+        mode: "private",
+        address: this.addressOf("read"),
+        args,
+        memory,
+      });
+      stop.copy(bytes, at, endOfChanges(stop)); // memory that cannot be read stays zeros
     }
     return bytes;
   }

@@ -94,7 +94,7 @@ export class MainRecord {
   }
 
   /** For each byte: the rank of the code that wrote it last, and whether after a fork; or 0. */
-  writersOf(address: number, length: number): Buffer {
+  writersOf(address: number, length: number): Uint8Array {
     return this.session.read(this.session.ask("shadow", address), length);
   }
 

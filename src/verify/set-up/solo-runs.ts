@@ -60,7 +60,7 @@ function waitAlone(ready: Ready, layer: LayerName): Waiting | undefined {
     const areas = map.areas.filter(
       ({ address, type }) => isShared(address) && type.size <= MOST_BYTES,
     );
-    const snapshot = (): Buffer[] =>
+    const snapshot = (): Uint8Array[] =>
       areas.map(({ address, type }) => session.read(address, type.size));
     if (layer === "cv") run(instance, callOf("lock"));
     const before = snapshot();
