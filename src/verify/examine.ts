@@ -37,23 +37,27 @@ export interface Shared {
 }
 
 /** If the signal stops it, the result means nothing. */
-export async function examine(path: string, options: Options, shared: Shared): Promise<Solution> {
+export async function examine(
+  path: string,
+  options: Options,
+  { tools, thread, runtime }: Shared,
+): Promise<Solution> {
   const { isQuick } = options;
   const onProgress = (text: string): void => options.progress(path, text);
   const limit = AbortSignal.timeout(1000 * FOLDER_SECONDS);
   const signal = AbortSignal.any([options.signal, limit]);
   const seen: Examination = { path, observations: [], obstacles: [] };
-  const folder = join(shared.tools.scratch, `${handIns++}`);
+  const folder = join(tools.scratch, `${handIns++}`);
   try {
     onProgress("compiling");
     const handIn = await readHandIn(path);
-    seen.prepared = await prepare(shared.tools.until(signal), shared.runtime, handIn, folder);
+    seen.prepared = await prepare(tools.until(signal), runtime, handIn, folder);
     const { full, small, layers, sleeps, capacity, obstacles } = seen.prepared;
     seen.obstacles.push(...obstacles);
 
     const { program, setUp } = small ?? full;
     const request = { facts: program.facts, setUp, layers, holds: small?.holds, sleeps, isQuick };
-    const { observations, control } = await shared.thread.ask(request, { signal, onProgress });
+    const { observations, control } = await thread.ask(request, { signal, onProgress });
     seen.observations.push(...observations);
     seen.control = control;
 

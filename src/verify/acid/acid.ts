@@ -40,8 +40,9 @@ export interface Trial extends Ready {
 
 /** The runs go side by side. Each lasts until it has done its part, however little of the machine it gets. */
 export async function acidTests(runs: readonly AcidRun[], trial: Trial): Promise<Observation[]> {
-  const scaled = runs.map((run) => scaledTo(run, trial.setUp.processors));
-  const settled = await Promise.allSettled(scaled.map((run) => acidTest(run, trial)));
+  const settled = await Promise.allSettled(
+    runs.map((run) => acidTest(scaledTo(run, trial.setUp.processors), trial)),
+  );
   const observations = settled.map((one, n) => {
     if (one.status === "rejected") throw one.reason;
     return { ...one.value, requirement: runs[n].checks };

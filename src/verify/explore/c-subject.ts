@@ -130,10 +130,14 @@ export class CStructs extends CLines implements Structs {
   }
 
   signalState(): string {
-    const { instance, memories } = this.graphs;
-    const words = instance.session.signalsOf(memories[this.loadMemoryNumber()]);
-    const [blocked, handled] = [words[PROCESS.mask], words[PROCESS.other_handlers]].map(signalsIn);
-    return `${blocked} blocked and ${handled} with a handler`;
+    const { instance, memories, signals } = this.graphs;
+    const number = this.loadMemoryNumber();
+    if (!signals[number]) {
+      const words = instance.session.signalsOf(memories[number]);
+      signals[number] =
+        `${signalsIn(words[PROCESS.mask])} blocked and ${signalsIn(words[PROCESS.other_handlers])} with a handler`;
+    }
+    return signals[number];
   }
 
   /** With few processors allowed, the one that comes afterwards is the first again. */

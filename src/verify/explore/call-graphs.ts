@@ -28,6 +28,8 @@ export class CallGraphs {
   private count = 0;
   /** Each content of private memory that has been met, so that the explorer can have it as a number. */
   readonly memories: string[] = [];
+  /** For each of those: how its signals stand, in words, once that has been asked. */
+  readonly signals: string[] = [];
   private readonly memoryNumbers = new Map<string, number>();
 
   /** `instance` has made all its structs, at the addresses in `structs`. */

@@ -159,8 +159,7 @@ export class Instance implements Disposable {
   private set(cell: Cell, procnum: number, memory?: string): string {
     const { root, route, size, pattern, stride = 0 } = cell;
     const how = { mode: memory === undefined ? "plain" : "private", memory } as const;
-    const pointerAt = (at: number): number =>
-      Number(this.session.runHelper("peek", [at, 8], how).details[0]);
+    const pointerAt = (at: number): number => Number(this.session.wordsAt(at, 1, memory)[0]);
     const number = this.setUp.firstNumber + procnum;
     const address = follow(root, route, pointerAt) + stride * number;
     const value = valueFor(pattern, procnum, number);

@@ -85,7 +85,7 @@ export class MainRecord {
   /** The arguments of the first few calls of an init function, from `struct sightings` in watch.c. */
   callsOf(init: CFunction): bigint[][] {
     const at = this.session.ask("sightings", init.start);
-    const length = Number(this.session.peek(at, 8));
+    const length = this.session.ask("peek", at, 8);
     return Array.from({ length }, (_, n) => this.session.wordsAt(at + 8 + 32 * n, 4));
   }
 
