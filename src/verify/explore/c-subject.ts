@@ -90,8 +90,10 @@ export class CStructs extends CLines implements Structs {
     const { graphs } = this;
     if (address >= PRIVATE_MEMORY)
       return graphs.numberOf(graphs.instance.memoryOf(this.procnumOf(address - PRIVATE_MEMORY)));
-    const { size } = graphs.instance.map.leafAt(address);
-    return cellValue(graphs.instance.session.peek(address, size), size);
+    return graphs.initials.getOrInsertComputed(address, () => {
+      const { size } = graphs.instance.map.leafAt(address);
+      return cellValue(graphs.instance.session.peek(address, size), size);
+    });
   }
 
   label(address: number): Label | undefined {

@@ -30,6 +30,8 @@ export class CallGraphs {
   readonly memories: string[] = [];
   /** For each of those: how its signals stand, in words, once that has been asked. */
   readonly signals: string[] = [];
+  /** By address: what each cell holds at the start, once that has been asked. */
+  readonly initials = new Map<number, Value>();
   private readonly memoryNumbers = new Map<string, number>();
 
   /** `instance` has made all its structs, at the addresses in `structs`. */
