@@ -47,16 +47,17 @@ export function choose(all: readonly Unit[], handIn: HandIn, targets: readonly T
 
   for (const layer of LAYER_NAMES) {
     const kept = units.length;
+    const isHelper = layer === "lock" && kept > 0;
     try {
       const names: Partial<Record<OperationName, string>> = {};
       for (const operation of [KEYS[layer], ...operationsOf(layer)]) {
         if (operation !== KEYS[layer] && !names[KEYS[layer]]) break;
         // A lock that only some test program has is not the one that the rest is built on.
-        const isTestsOwn = (unit: Unit): boolean =>
-          layer === "lock" && kept > 0 && hasMain(unit) && !units.includes(unit);
         const nameIn = (unit: Unit): string | undefined =>
-          isTestsOwn(unit) ? undefined : nameAmong(unit.functions, layer, operation);
-        chooser.add(nameIn, layer === "lock" && kept > 0);
+          isHelper && hasMain(unit) && !units.includes(unit)
+            ? undefined
+            : nameAmong(unit.functions, layer, operation);
+        chooser.add(nameIn, isHelper);
         const functions = units.flatMap((unit) => [...unit.functions]);
         names[operation] = nameAmong(functions, layer, operation);
       }

@@ -99,7 +99,7 @@ export class Workshop {
       writeFileSync(`${object}.i`, copyThroughLocals(stdout, this.byValue));
       output = await this.cc(path, [...flags, "-c", "-o", object], `${object}.i`);
     }
-    const files = this.filesIn(`${object}.d`) ?? [path];
+    const files = existsSync(`${object}.d`) ? this.filesIn(`${object}.d`) : [path];
     const about = { path, object, main, files, flags, assembly: new Map<string, string>() };
     if (output.error) return { ...about, ...this.whatFailed(path, output.error) };
 
@@ -147,8 +147,7 @@ export class Workshop {
     );
   }
 
-  private filesIn(dependencies: string): string[] | undefined {
-    if (!existsSync(dependencies)) return undefined;
+  private filesIn(dependencies: string): string[] {
     const words = readFileSync(dependencies, "utf8").match(/(?:\\[ #]|[^\s\\]|\\(?!\n))+/g) ?? [];
     const paths = words.map((word) => normalize(word.replace(/\\([ #])|\$(\$)/g, "$1$2")));
     const fromRoot = paths.map((path) => path.replace(`${this.root}/`, ""));

@@ -106,7 +106,7 @@ export class Session implements Disposable {
 
   /** `acidMemory` is a descriptor. */
   constructor(
-    private readonly program: Pick<Facts, "path" | "symbols">,
+    private readonly program: Facts,
     acidMemory?: number,
   ) {
     const ends = new Int32Array(2);
