@@ -654,6 +654,12 @@ export const INCONCLUSIVE = [
     /sem.c:8:\d+: error: .*oops/,
   ],
   [
+    "it calls a hook that the runtime lacks",
+    edited(T, ["spin.c", "*lock = 0;", "__sync_fetch_and_nand(lock, 1), *lock = 0;"]),
+    "not-simulated",
+    /calls the atomic built-in fetch_nand/,
+  ],
+  [
     "the lock uses no test-and-set",
     {
       "lock.c": `extern int my_procnum;
