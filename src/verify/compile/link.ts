@@ -10,14 +10,15 @@ import { CProgram } from "./program.ts";
 import { isAtomic, isUsualTas, tasAmong } from "./tas.ts";
 import type { Unit, Workshop } from "./units.ts";
 
-/** Its object files. */
-export type Runtime = readonly string[];
+export interface Runtime {
+  readonly objects: readonly string[];
+  /** The compiler's hooks that it defines. */
+  readonly hooks: ReadonlySet<string>;
+}
 
 /** A name that no file defines gets this many zeroed bytes of the runtime's `semlab_spare`. */
 export const SPARES = { SPARE_BYTES: 1024, MOST_SPARES: 256 };
 
-/** A hook keeps its name, and gets spare memory only if the runtime does not define it. */
-const HOOK = /^__(tsan|ubsan|sanitizer)_/;
 const ALL_DEFINITIONS = "-Wl,--allow-multiple-definition"; // of which the first counts
 
 let programs = 0;
@@ -40,23 +41,22 @@ export async function link(
   const suppliedTas = [...tasAmong(needed, assemblyFiles), ...replaced];
   const standInFor = (name: string): string | undefined =>
     suppliedTas.includes(name) ? "sim_tas" : LIBC.get(name)?.standIn;
-  const missing = needed.filter((name) => !LIBC.has(name) && !standInFor(name));
+  const missing = needed.filter(
+    (name) => !runtime.hooks.has(name) && !LIBC.has(name) && !standInFor(name),
+  );
   for (const name of replaced) assembly.delete(name);
 
-  const renamed = new Set(defined);
-  // A linker script, whose assignments come before any definition in an object.
-  const script = [...needed, ...replaced].map((name) => {
+  const places = [...needed, ...replaced].flatMap((name) => {
     const spare = missing.indexOf(name);
     const place = spare < 0 ? standInFor(name) : `semlab_spare+${spare * SPARES.SPARE_BYTES}`;
-    if (!place) return "";
-    if (HOOK.test(name)) return `PROVIDE(${name} = ${place});\n`;
-    renamed.add(name);
-    return `"${OWN_PREFIX}${name}" = ${place};\n`;
+    return place ? { name, place } : [];
   });
-  writeFileSync(`${path}.ld`, script.join(""));
+  const renamed = [...new Set([...defined, ...places.map(({ name }) => name)])];
+  writeFileSync(`${path}.names`, renamed.map((name) => `${name} ${OWN_PREFIX}${name}\n`).join(""));
+  // A linker script, whose assignments come before any definition in an object.
   writeFileSync(
-    `${path}.names`,
-    [...renamed].map((name) => `${name} ${OWN_PREFIX}${name}\n`).join(""),
+    `${path}.ld`,
+    places.map(({ name, place }) => `"${OWN_PREFIX}${name}" = ${place};\n`).join(""),
   );
 
   async function run(...args: string[]): Promise<void> {
@@ -68,7 +68,7 @@ export async function link(
   }
   await run("-r", "-nostdlib", ...units.map(({ object }) => object), "-o", `${path}.o`);
   await tools.binutils("objcopy", `--redefine-syms=${path}.names`, `${path}.o`);
-  await run(...runtime, `${path}.o`, `${path}.ld`, "-lm", "-Wl,-z,now", "-o", path);
+  await run(...runtime.objects, `${path}.o`, `${path}.ld`, "-lm", "-Wl,-z,now", "-o", path);
 
   const uses = new Map<string, string[]>();
   for (const [name, used] of units.flatMap((unit) => [...unit.uses]))

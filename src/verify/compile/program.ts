@@ -21,7 +21,7 @@ export interface Facts extends DebugInfo {
   /** For each function and variable: the names that it calls or mentions. */
   readonly uses: ReadonlyMap<string, readonly string[]>;
   readonly called: ReadonlySet<string>;
-  /** Names that no file defines and that are unknown in libc, hooks among them, in the order of their spare memory. */
+  /** Names that no file defines and that are unknown in libc, in the order of their spare memory. */
   readonly missing: readonly string[];
   /** The calls into libc that only the set-up may make. */
   readonly forSetUp: readonly string[];

@@ -15,7 +15,7 @@ export async function buildRuntime(tools: Tools): Promise<Runtime> {
   mkdirSync(folder);
   writeFileSync(join(folder, "protocol.h"), protocolHeader());
   const files = readdirSync(import.meta.dir).filter((name) => name.endsWith(".c"));
-  const runtime = await Promise.all(
+  const objects = await Promise.all(
     files.sort().map(async (name) => {
       const [source, object] = [join(import.meta.dir, name), join(folder, `${name}.o`)];
       const flags = ["-O1", ...PLAIN.split(" "), "-I", folder];
@@ -24,6 +24,8 @@ export async function buildRuntime(tools: Tools): Promise<Runtime> {
       throw new Inconclusive("toolchain", `The compiler fails on the runtime: ${error}`);
     }),
   );
+  const table = await tools.binutils("readelf", "-W", "-s", ...objects);
+  const runtime = { objects, hooks: new Set(table.match(/(?<= GLOBAL +\w+ +\d+ )__\w+$/gm)) };
   await proveHooks(tools, runtime, folder);
   return runtime;
 }
