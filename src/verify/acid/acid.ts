@@ -135,17 +135,16 @@ async function supervise(
     before = progress;
     const isFull = waiting >= (capacity ?? 1) - run.procs && waiting > 0;
     const hasWaitedEnough = stillMs > (1000 * HANG_SECONDS) / 4; // a hold must not look like a hang
-    // Once it has lasted long enough, and the buffer has filled and drained, only its work is left to do.
-    const isLate =
-      performance.now() - start >= 1000 * seconds && (run.layer !== "fifo" || swings > 0);
-    if (run.layer !== "fifo" || isLate) cells[CELLS.hold] = NOBODY;
+    if (run.layer !== "fifo") cells[CELLS.hold] = NOBODY;
     else if (hold === READERS && isStill && isFull) cells[CELLS.hold] = WRITERS;
     else if (hold === WRITERS && isStill && waiting <= 0)
       [cells[CELLS.hold], swings] = [NOBODY, swings + 1];
     else if (hasWaitedEnough) cells[CELLS.hold] = NOBODY;
     else if (hold === NOBODY && ticks % 3 === 0 && !isStill) cells[CELLS.hold] = READERS;
     // A busy machine must do the least work too, so that load is less likely to hide a bug.
-    if ((isLate && doneBy(run, status) >= least) || ticks * TICK_MS > 1000 * PATIENT_SECONDS)
+    const hasDoneEnough = doneBy(run, status) >= least && (run.layer !== "fifo" || swings > 0);
+    const isTimeUp = performance.now() - start >= 1000 * seconds;
+    if ((isTimeUp && hasDoneEnough) || ticks * TICK_MS > 1000 * PATIENT_SECONDS)
       cells[CELLS.stop] = 1;
   }
   throw new Undecided(
