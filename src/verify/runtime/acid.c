@@ -1,6 +1,10 @@
 // The forked processes of the acid test. They only call the operations and keep count: the words,
 // the checker and the watchdog are the project's own, and work on the memory that protocol.ts lays out.
 #include "runtime.h"
+#include <sched.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <time.h>
 
 enum { MEMORY = 4, NICENESS = 10, REST_MICROSECONDS = 10000 }; // MEMORY is a descriptor
 static volatile struct {

@@ -1,5 +1,7 @@
 // Crashes and endless loops, which the runtime learns of by real signals.
 #include "runtime.h"
+#include <sys/time.h>
+#include <ucontext.h>
 
 #if defined(__x86_64__)
 #define REGISTER(context, name) (((ucontext_t *)(context))->uc_mcontext.gregs[name])

@@ -1,6 +1,7 @@
 // What the compiler has the solution call: before each access, at each function's entry and exit, at
 // each block of code, and when an index is out of bounds.
 #include "runtime.h"
+#include <stdlib.h>
 
 void *callers[MOST_FRAMES];
 void *last_blocks[2]; // of the outermost function, newest first: they show by which line it returned

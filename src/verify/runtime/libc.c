@@ -1,8 +1,14 @@
 // Memory, time and chance, as the solution gets them. compile/libc.ts lists what becomes of each call.
 #include "runtime.h"
 #include <fcntl.h>
+#include <poll.h>
+#include <sched.h>
+#include <stdlib.h>
 #include <sys/ipc.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/time.h>
+#include <time.h>
 
 enum { MOST_BLOCKS = 65536 };
 

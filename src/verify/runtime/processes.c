@@ -1,5 +1,7 @@
 // The real processes of the acid test and of a replay.
 #include "runtime.h"
+#include <sys/prctl.h>
+#include <sys/wait.h>
 
 volatile int *real_pids; // by processor
 

@@ -1,6 +1,7 @@
 // Plays a trace on real processes. Memory, masks, handlers and signals are all real: the hooks only
 // make a process say what it is about to do, and wait for its turn. explore/replay.ts gives the turns.
 #include "runtime.h"
+#include <poll.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 

@@ -5,18 +5,10 @@
 // own names all get a prefix when it is linked, so none can clash with one here.
 #define _GNU_SOURCE
 #include <errno.h>
-#include <poll.h>
-#include <sched.h>
 #include <signal.h>
+#include <stddef.h>
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/time.h>
-#include <sys/wait.h>
-#include <time.h>
-#include <ucontext.h>
 #include <unistd.h>
 
 typedef uint64_t word;

@@ -1,7 +1,10 @@
 // Takes requests to call a function, and answers with how far the call got.
 #include "runtime.h"
 #include <setjmp.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
+#include <ucontext.h>
 
 enum { SOCKET = 3, WIPED = 1024, MAIN_DEPTH = 2 << 20 };
 

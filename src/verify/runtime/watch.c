@@ -2,6 +2,9 @@
 // its first operation, and leaves a record of how its private memory had changed. Then its parent
 // goes on. For every byte, a shadow byte says who wrote it last.
 #include "runtime.h"
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
 
 enum { MOST_FUNCTIONS = 256, MOST_KEPT = 512, MOST_SIGHTINGS = 2, PATIENCE = 1000000 };
 // An illegal instruction on x86-64 (ud2) and on arm64 (udf). Its trap shows a function's arguments.
