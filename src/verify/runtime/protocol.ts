@@ -153,7 +153,8 @@ export function protocolHeader(): string {
       if (name in RECORDS) return `struct ${name} ${name};`;
       return `word ${name}${length > 1 ? `[${length}]` : ""};`;
     });
-    return `struct ${record} { ${members.join(" ")} };`;
+    const words = offsetsOf(record as keyof Records).end;
+    return `struct ${record} { ${members.join(" ")} };\n_Static_assert(sizeof(struct ${record}) == 8 * ${words}, "");`;
   });
   return [...defines, ...structs, ""].join("\n");
 }
