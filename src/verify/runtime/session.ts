@@ -138,15 +138,13 @@ export class Session implements Disposable {
   /** The bytes of each stop in the answer, as ahead.c makes them. They last until the next request. */
   runAhead(request: CallRequest): Buffer[] {
     const { mode, procnum = 0, memory = "", tape = [] } = request;
-    const length = 8 * (REQUEST.end + tape.length) + memory.length;
-    const head = [
-      length,
-      MODES.indexOf(mode),
-      procnum,
-      ...wordsOf(request),
-      memory.length / 16,
-      tape.length,
-    ];
+    const head: Word[] = [];
+    head[REQUEST.length] = 8 * (REQUEST.end + tape.length) + memory.length;
+    head[REQUEST.mode] = MODES.indexOf(mode);
+    head[REQUEST.procnum] = procnum;
+    for (const [n, word] of wordsOf(request).entries()) head[REQUEST.call + n] = word;
+    head[REQUEST.changes] = memory.length / 16;
+    head[REQUEST.results] = tape.length;
     const answer = this.exchange(
       Buffer.concat([bytesOf(head), Buffer.from(memory, "latin1"), bytesOf(tape)]),
     );

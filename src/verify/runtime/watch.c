@@ -22,7 +22,7 @@ int has_forked;
 static struct {
   int children, workers;
   void *late_init; // a call that initialises a shared struct again, when some process is at work
-  struct sightings { word count, args[MOST_SIGHTINGS][4]; } of_init[MOST_FUNCTIONS]; // the first calls of each
+  struct sightings { int count; word args[MOST_SIGHTINGS][4]; } of_init[MOST_FUNCTIONS]; // the first calls of each
   struct answer answers[MOST_CHILDREN + 1];
 } *seen;
 static unsigned char *shadow;
@@ -173,7 +173,12 @@ int sim_wait(int *status) { return sim_waitpid(-1, status); }
 
 void *semlab_late_init(void) { return seen->late_init; }
 int semlab_children(void) { return seen->children; }
-struct sightings *semlab_sightings(char *init) { return &seen->of_init[watched_at(init) - functions]; }
+
+// The arguments of an init function's call number `n`, or null if there was no such call.
+word *semlab_sighting(char *init, int n) {
+  struct sightings *calls = &seen->of_init[watched_at(init) - functions];
+  return n < calls->count ? calls->args[n] : NULL;
+}
 
 // Answers as that process did when it stopped. One that was lost has no answer.
 void semlab_process(int n) {

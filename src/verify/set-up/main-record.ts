@@ -3,7 +3,7 @@ import type { Site } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { CFunction, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
-import { CONSTANTS } from "../runtime/protocol.ts";
+import { CONSTANTS, RECORDS } from "../runtime/protocol.ts";
 import { PROCESS, type Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong, structOf } from "./conventions.ts";
@@ -82,11 +82,14 @@ export class MainRecord {
     return this.processes.filter(({ operation }) => names.includes(operation.name));
   }
 
-  /** The arguments of the first few calls of an init function, from `struct sightings` in watch.c. */
+  /** The arguments of the first few calls of an init function. */
   callsOf(init: CFunction): bigint[][] {
-    const at = this.session.ask("sightings", init.start);
-    const length = this.session.ask("peek", at, 8);
-    return Array.from({ length }, (_, n) => this.session.wordsAt(at + 8 + 32 * n, 4));
+    const calls: bigint[][] = [];
+    for (;;) {
+      const at = this.session.ask("sighting", init.start, calls.length);
+      if (!at) return calls;
+      calls.push(this.session.wordsAt(at, RECORDS.call.args));
+    }
   }
 
   handlerOf(one: MainProcess): number {

@@ -1,4 +1,5 @@
 // The operations, and the names that solutions give them. The assignment's own comes first.
+// runtime/acid.c numbers each layer's operations in the order that they have here.
 
 export const LAYERS = {
   fifo: {
