@@ -114,7 +114,7 @@ function passTokens(
   lots: [tokens: number, how: "signal" | "broadcast"][],
 ): Plan {
   const mutex = structs.lock("mutex");
-  const cv = structs.cv("cv");
+  const cv = structs.cv("cv", mutex);
   const tokens = harness.int("tokens");
   const [enter, leave] = harness.section(1);
   const awaitToken = named(cv.sleep.name, (): void => {

@@ -74,8 +74,7 @@ export interface Label {
 export interface Structs {
   lock(name: string): LockOperations;
   sem(name: string, count: number): SemOperations;
-  /** Its mutex is the lock that was made just before it. */
-  cv(name: string): CvOperations;
+  cv(name: string, mutex: LockOperations): CvOperations;
   fifo(capacity: number): FifoOperations;
 
   /** What a cell holds at the start, if the structs were not initialised step by step. */

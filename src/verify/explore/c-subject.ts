@@ -52,6 +52,7 @@ export interface Variant {
 
 export class CStructs extends CLines implements Structs {
   private readonly orders: StructOrder[] = [];
+  private readonly mutexes = new Map<object, number>();
   private made: CallGraphs | undefined;
 
   constructor(
@@ -69,15 +70,17 @@ export class CStructs extends CLines implements Structs {
   }
 
   lock(name: string): LockOperations {
-    return this.order({ layer: "lock", name });
+    const operations = this.order({ layer: "lock", name });
+    this.mutexes.set(operations, this.orders.length - 1);
+    return operations;
   }
 
   sem(name: string, count: number): SemOperations {
     return this.order({ layer: "sem", name, count });
   }
 
-  cv(name: string): CvOperations {
-    return this.order({ layer: "cv", name }, this.orders.length - 1);
+  cv(name: string, mutex: object): CvOperations {
+    return this.order({ layer: "cv", name }, this.mutexes.get(mutex) ?? 0);
   }
 
   /** Its size was fixed when it was built. */
