@@ -40,10 +40,11 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
 
   // With a strict -std, glibc hides what a Mac still declares. Then the author cannot have used glibc.
   const strict = await compileAll(/c$/i, flagsOf);
-  const relaxed = strict.some(({ error }) => error) ? await compileAll(/c$/i, lenient) : strict;
-  const mended = withoutSpares(strict).find(
-    (one) => one.error && !relaxed[strict.indexOf(one)].error,
+  const broken = withoutSpares(strict).filter(({ error }) => error);
+  const retried = await Promise.all(
+    broken.map(({ path }) => workshop.compile(path, lenient(path))),
   );
+  const mended = broken.find((_, n) => !retried[n].error);
   const flagsFor = mended ? lenient : flagsOf;
   const assumed = mended
     ? [
@@ -51,7 +52,7 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
       ]
     : [];
 
-  let all = mended ? relaxed : strict;
+  let all = await compileAll(/c$/i, flagsFor); // what has been compiled is not compiled again
   let choice = choose(all, handIn, best);
   if (Object.keys(choice.layers).length === 0 && choice.obstacles[0]?.kind !== "does-not-compile") {
     // All the code may be in headers that no file which compiles includes.
