@@ -15,7 +15,7 @@ import { setUpOf } from "./set-up/origins.ts";
 import { findMain, type Main } from "./set-up/run-main.ts";
 import type { Ready } from "./set-up/set-up.ts";
 import { type Shrunk, shrink } from "./set-up/shrink.ts";
-import { capacityOf, limitsOf } from "./set-up/solo-runs.ts";
+import { capacityOf, measuredLimits } from "./set-up/solo-runs.ts";
 import { ARCHIVE } from "./source/entries.ts";
 import type { HandIn, Sources } from "./source/hand-in.ts";
 import type { LayerName } from "./source/names.ts";
@@ -74,7 +74,7 @@ export async function prepare(
   const constants = await constantsOf(workshop, built.units);
   const declared = (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value;
   const setUp = setUpOf(program, main);
-  const { serves, sleeps, ...limits } = limitsOf({ program, setUp }, layers, declared);
+  const { serves, sleeps, ...limits } = measuredLimits({ program, setUp }, layers, declared);
   const full = { program, setUp: { ...setUp, ...limits } };
 
   async function withMacro(macro: string, value: number): Promise<Ready | undefined> {

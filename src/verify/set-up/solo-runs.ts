@@ -14,6 +14,8 @@ interface Waiting {
   readonly listLength: number;
 }
 
+type Measured = "firstNumber" | "processors" | "mistakes" | "releasesLock";
+
 const MOST_SLOTS = 2 ** 20;
 const MOST_BYTES = 2 ** 20;
 
@@ -21,11 +23,11 @@ const MOST_BYTES = 2 ** 20;
  * What must be changed in a set-up. `serves` is how many processors it has places for: the wait list's
  * length, N_PROC or main's sleepers.
  */
-export function limitsOf(
+export function measuredLimits(
   { program, setUp }: Ready,
   layers: readonly LayerName[],
   declared: number | undefined,
-): { serves: number; sleeps: boolean } & Partial<SetUp> {
+): { serves: number; sleeps: boolean } & Pick<SetUp, Measured> {
   const releasesLock = layers.includes("lock") && isLockHeldWhenZeroed({ program, setUp });
   const layer = layers.find((one) => one !== "lock");
   const waitAs = (changes: Partial<SetUp>): Waiting | undefined =>
