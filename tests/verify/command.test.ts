@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { compilerCommand } from "../../src/verify/compile/tools.ts";
 import { descendantsOf, isAlive, scratchFolder, semlab, slow } from "../support/commands.ts";
-import { edited, SEMAPHORE, TEXTBOOK, UNMASK } from "./edits.ts";
+import { edited, patched, SEMAPHORE, TEXTBOOK, UNMASK } from "./edits.ts";
 import { changed, everywhere, SEM, skipped, verifyAll, writeFolder } from "./solutions.ts";
 
 setDefaultTimeout(120_000);
@@ -155,6 +155,12 @@ describe.skipIf(skipped || slow)(`verify${skipped || slow}`, () => {
       /real processes do not do what its trace says: processor 0 wakes up.* SIGUSR1 is not blocked/,
     );
     expect(exitCode).toBe(3);
+  });
+
+  test("finds a bug with a compiler that calls the hooks through a table", async () => {
+    const env = { CC: `${compilerCommand().join(" ")} -fno-plt` };
+    const [{ verdict, findings }] = await verifyAll([patched("late-enlist")], { env });
+    expect([verdict, findings[0].kind]).toEqual(["fail", "test-join-apart"]);
   });
 
   test("does not trust a compiler that hides a known race", async () => {
