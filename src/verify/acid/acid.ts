@@ -7,7 +7,7 @@ import { makeWord } from "../../scenarios/word.ts";
 import { type Ending, findingAt, findingOf, type Observation } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
 import { CELLS, FAILURE, HOLDS } from "../runtime/protocol.ts";
-import { wordsOf } from "../runtime/session.ts";
+import { Session, wordsOf } from "../runtime/session.ts";
 import { Instance } from "../set-up/instance.ts";
 import type { Ready } from "../set-up/set-up.ts";
 import { LAYER_NAMES, workOf } from "../source/names.ts";
@@ -57,10 +57,10 @@ async function acidTest(run: ScaledRun, trial: Trial): Promise<Ending> {
   if (run.procs < 2) return { kind: "left out", why: `${shownBy}, which needs 2 processors` };
   try {
     using memory = new AcidMemory(run.procs, run.writers * run.items);
-    using instance = new Instance(trial, memory.shared.fd);
-    launch(run, memory, instance);
-    const { stall, swings } = await supervise(run, trial, memory, instance).finally(() =>
-      instance.session.ask("end_processes"),
+    using session = new Session(trial.program.facts, memory.shared.fd);
+    launch(run, memory, new Instance(trial, session));
+    const { stall, swings } = await supervise(run, trial, memory, session).finally(() =>
+      session.ask("end_processes"),
     );
     const finding = judge(run, stall, memory, trial.program);
     if (finding) return { kind: "failed", finding: { ...finding, shownBy } };
@@ -107,7 +107,7 @@ async function supervise(
   run: ScaledRun,
   { isQuick, capacity, signal }: Trial,
   { board, status, cells }: AcidMemory,
-  { session }: Instance,
+  session: Session,
 ): Promise<{ stall: Stall | null; swings: number }> {
   const watchdog = new Watchdog({ board, status, timeout: HANG_SECONDS, doubtsSpins: true });
   const { seconds, share } = isQuick ? QUICK : FULL;

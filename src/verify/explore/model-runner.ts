@@ -14,6 +14,7 @@ import { type Explored, exploreModel, type Verdict } from "../../explore/verdict
 import { CProgram, type Facts } from "../compile/program.ts";
 import { type Ending, type Finding, findingAt, findingOf, type ObstacleKind } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
+import { Session } from "../runtime/session.ts";
 import { Instance } from "../set-up/instance.ts";
 import type { SetUp } from "../set-up/set-up.ts";
 import type { LayerName } from "../source/names.ts";
@@ -48,6 +49,7 @@ export class ModelRunner implements Disposable {
   private hasReachedBound = false;
   /** By the structs that each has made. */
   private readonly graphs = new Map<string, CallGraphs>();
+  private readonly sessions = new DisposableStack();
 
   constructor(
     private readonly request: ModelsRequest,
@@ -87,8 +89,7 @@ export class ModelRunner implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const { instance } of this.graphs.values()) instance[Symbol.dispose]();
-    this.graphs.clear();
+    this.sessions.dispose();
   }
 
   private explore(name: string): Ending {
@@ -129,7 +130,7 @@ export class ModelRunner implements Disposable {
     const site = file && line ? { file, line } : undefined;
     const told = { shownBy: `model ${name}: ${summary}`, trace: trace ?? undefined };
     const mismatch = replay(run.world, run.played);
-    this[Symbol.dispose]();
+    this.graphs.clear(); // the replay has spoilt the memory of its instance
 
     const isSlowToSleep = kind === "polls" && checks === "wait-sleeps" && this.request.sleeps;
     if (mismatch || isSlowToSleep) {
@@ -160,14 +161,13 @@ export class ModelRunner implements Disposable {
   }
 
   private start(orders: readonly StructOrder[]): CallGraphs {
-    const instance = new Instance({ program: this.program, setUp: this.request.setUp });
-    try {
-      const structs = orders.map(({ layer, name, count }) => instance.make(layer, name, count));
-      return new CallGraphs(instance, structs);
-    } catch (error) {
-      instance[Symbol.dispose]();
-      throw error;
-    }
+    const { facts, setUp } = this.request;
+    const instance = new Instance(
+      { program: this.program, setUp },
+      this.sessions.use(new Session(facts)),
+    );
+    const structs = orders.map(({ layer, name, count }) => instance.make(layer, name, count));
+    return new CallGraphs(instance, structs);
   }
 }
 

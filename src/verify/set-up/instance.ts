@@ -1,9 +1,9 @@
-// A solution that has been set up in a process of its own, ready to make structs.
+// A solution that has been set up in the process of a session, ready to make structs.
 import { SIGUSR1 } from "../../machine/systems.ts";
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
-import { type CallRequest, type CCall, Session, type Word } from "../runtime/session.ts";
+import type { CallRequest, CCall, Session, Word } from "../runtime/session.ts";
 import type { LayerName, OperationName } from "../source/names.ts";
 import { obstacleTo, structOf } from "./conventions.ts";
 import { follow, MemoryMap } from "./memory-map.ts";
@@ -16,34 +16,29 @@ const EXTRA_BYTES = 2 ** 16;
 /** A semaphore is made with this unusual count, to see which member holds the count. */
 const ODD_COUNT = 77;
 
-export class Instance implements Disposable {
+export class Instance {
   readonly program: CProgram;
   readonly setUp: SetUp;
-  readonly session: Session;
   readonly map = new MemoryMap((address) => Number(this.session.peek(address, 8)), "shared");
   /** What each processor sets as it starts. */
   private readonly personal: Cell[];
   private readonly made: LayerName[] = [];
   private readonly memories: string[] = [];
 
-  /** Does what the solution's main would. */
-  constructor({ program, setUp }: Ready, acidMemory?: number) {
-    const session = new Session(program.facts, acidMemory);
+  /** Does what the solution's main would, in a new session. */
+  constructor(
+    { program, setUp }: Ready,
+    readonly session: Session,
+  ) {
     this.program = program;
     this.setUp = setUp;
-    this.session = session;
     this.personal = [...setUp.cells];
-    try {
-      const adapter = program.function("semlab_setup");
-      if (adapter) this.run(adapter, { mode: "plain", args: [] });
-      else if (setUp.main) runMain(program, session, setUp.main);
-      // The handler need only exist, so an empty function of the runtime's serves.
-      if (setUp.needsHandler)
-        session.ask("install", SIGUSR1, program.facts.symbols.get("__tsan_init") ?? 0, 0, 0);
-    } catch (error) {
-      session[Symbol.dispose]();
-      throw error;
-    }
+    const adapter = program.function("semlab_setup");
+    if (adapter) this.run(adapter, { mode: "plain", args: [] });
+    else if (setUp.main) runMain(program, session, setUp.main);
+    // The handler need only exist, so an empty function of the runtime's serves.
+    if (setUp.needsHandler)
+      session.ask("install", SIGUSR1, program.facts.symbols.get("__tsan_init") ?? 0, 0, 0);
   }
 
   /** The address of a new, initialised struct. */
@@ -122,10 +117,6 @@ export class Instance implements Disposable {
       for (let n = 0; n < this.setUp.processors; n++) this.memories[n] = this.start(n);
     }
     return this.memories[procnum];
-  }
-
-  [Symbol.dispose](): void {
-    this.session[Symbol.dispose]();
   }
 
   private initialise(

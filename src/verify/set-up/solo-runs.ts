@@ -1,7 +1,7 @@
 // What can be learnt of a solution by calling its operations in one process, with nobody else there.
 import { Undecided, Violation } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
-import { type CCall, type Reply, wordsOf } from "../runtime/session.ts";
+import { type CCall, type Reply, Session, wordsOf } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { Instance } from "./instance.ts";
 import { isShared, leafIn } from "./memory-map.ts";
@@ -126,8 +126,8 @@ function run(instance: Instance, call: CCall): Reply {
 /** Returns undefined if the set-up fails. The models then fail in the same way, and report it. */
 function alone<T>(ready: Ready, look: (instance: Instance) => T): T | undefined {
   try {
-    using instance = new Instance(ready);
-    return look(instance);
+    using session = new Session(ready.program.facts);
+    return look(new Instance(ready, session));
   } catch (error) {
     if (error instanceof Violation || error instanceof Undecided) return undefined;
     throw error;
