@@ -2,14 +2,14 @@
 import { type Operation, type Site, Violation } from "../../explore/sim/subject.ts";
 import type { CFunction } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
+import type { CCall } from "../runtime/session.ts";
 import type { CallNode } from "./call-graphs.ts";
 
 /** What the C code is doing, when the explorer asks: beginning a call, or stopped at a node. */
 export interface Position {
   readonly procnum: number;
   readonly fn: CFunction;
-  readonly structs: readonly number[];
-  readonly word: bigint | undefined;
+  readonly call: CCall;
   node?: CallNode;
 }
 

@@ -16,14 +16,13 @@ import {
   type Structs,
 } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
-import type { CFunction } from "../compile/debug-info.ts";
+import type { CFunction, CType } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { Mishap, mishapOf } from "../runtime/mishaps.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
 import { changesIn, PROCESS } from "../runtime/session.ts";
-import { hasResult } from "../set-up/conventions.ts";
 import { isShared } from "../set-up/memory-map.ts";
-import { type LayerName, type OperationName, workOf } from "../source/names.ts";
+import { type LayerName, workOf } from "../source/names.ts";
 import { CLines, type Position } from "./c-lines.ts";
 import type { CallGraphs, CallNode } from "./call-graphs.ts";
 import { access, cellValue, compare } from "./cells.ts";
@@ -104,7 +103,7 @@ export class CStructs extends CLines implements Structs {
     if (!isShared(address)) return undefined;
     const { name, size, type, array, nesting, isOpaque } = this.graphs.instance.map.leafAt(address);
     const show = (value: Value): string => {
-      const number = (type?.isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * size, BigInt(value));
+      const number = numberIn(BigInt(value), type ?? { size });
       const processor = this.processorWith(Number(number) - CONSTANTS.FIRST_PID);
       return processor === undefined ? showValue(number) : `pid of P${processor}`;
     };
@@ -136,13 +135,10 @@ export class CStructs extends CLines implements Structs {
 
   signalState(): string {
     const { instance, memories, signals } = this.graphs;
-    const number = this.loadMemoryNumber();
-    if (!signals[number]) {
+    return signals.getOrInsertComputed(this.loadMemoryNumber(), (number) => {
       const words = instance.session.signalsOf(memories[number]);
-      signals[number] =
-        `${signalsIn(words[PROCESS.mask])} blocked and ${signalsIn(words[PROCESS.other_handlers])} with a handler`;
-    }
-    return signals[number];
+      return `${signalsIn(words[PROCESS.mask])} blocked and ${signalsIn(words[PROCESS.other_handlers])} with a handler`;
+    });
   }
 
   /** With few processors allowed, the one that comes afterwards is the first again. */
@@ -168,37 +164,24 @@ export class CStructs extends CLines implements Structs {
     for (const operation of workOf(order.layer)) {
       const fn = this.source.operation(order.layer, operation);
       if (!fn) continue;
-      const run = named(fn.name, (word?: bigint) => this.run(fn, operation, structs, word));
+      const run = named(fn.name, (word?: bigint) => this.run(fn, structs, word));
       operations[operation] = Object.assign(run, { isResumable: true });
     }
     return operations as unknown as Operations;
   }
 
-  private run(
-    fn: CFunction,
-    operation: OperationName,
-    orders: readonly number[],
-    word?: bigint,
-  ): Value | undefined {
+  private run(fn: CFunction, orders: readonly number[], word?: bigint): Value | undefined {
     const { machine, graphs } = this;
     const procnum = this.procnumOf(machine.procnum);
     const structs = orders.map((order) => graphs.structs[order]);
-    return this.runFrom({ procnum, fn, structs, word }, operation, () => {
-      const number = this.loadMemoryNumber();
-      return graphs.first(`${fn.start} ${structs} ${word} ${procnum} ${number}`, () => {
-        const call = graphs.instance.callOf(fn, structs, procnum, word);
-        const resultBytes = hasResult(operation) ? call.resultBytes : 0;
-        return { ...call, resultBytes, mode: "steps", procnum, memory: graphs.memories[number] };
-      });
-    });
+    const call = graphs.instance.callOf(fn, structs, procnum, word);
+    return this.runFrom({ procnum, fn, call }, () =>
+      graphs.first(call, procnum, this.loadMemoryNumber()),
+    );
   }
 
   /** Takes the call's steps from the node that `begin` gives, until it returns. */
-  private runFrom(
-    position: Position,
-    operation: OperationName,
-    begin: () => CallNode,
-  ): Value | undefined {
+  private runFrom(position: Position, begin: () => CallNode): Value | undefined {
     const { machine, graphs } = this;
     const sumUp = machine.summaries();
     this.position = position;
@@ -208,18 +191,25 @@ export class CStructs extends CLines implements Structs {
       for (;;) {
         const here = node;
         position.node = node;
-        sumUp(node.name, () => this.runFrom(position, operation, () => here));
+        sumUp(node.name, () => this.runFrom(position, () => here));
         if (node.reply.outcome === "returned") break;
         node = graphs.after(node, this.take(node, position.fn));
       }
-      const [register] = node.reply.details;
-      const result = hasResult(operation) ? resultOf(operation, position.fn, register) : undefined;
+      const result = this.resultOf(position.fn, node.reply.details[0]);
       machine.step("store", PRIVATE_MEMORY + machine.procnum, graphs.numberOf(node.reply.memory));
       sumUp(`=${result}`);
       return result;
     } finally {
       this.position = undefined;
     }
+  }
+
+  /** Only as much of the register counts as the function's type says. */
+  private resultOf({ name, returns }: CFunction, register: bigint): Value | undefined {
+    const operation = this.operationOf(name);
+    const value = numberIn(register, returns);
+    if (operation === "read") return BigInt.asUintN(64, value);
+    return operation === "try" ? Number(value) : undefined;
   }
 
   /** Takes the step at which a node has stopped, and returns its result. */
@@ -262,10 +252,8 @@ export class CStructs extends CLines implements Structs {
   }
 }
 
-/** Only as much of the register counts as the function's type says. */
-function resultOf(operation: OperationName, { returns }: CFunction, register: bigint): Value {
-  const value = (returns.isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * returns.size, register);
-  return operation === "read" ? BigInt.asUintN(64, value) : Number(value);
+function numberIn(bytes: bigint, { size, isSigned }: Pick<CType, "size" | "isSigned">): bigint {
+  return (isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * size, bytes);
 }
 
 /** The signals of a set, other than SIGUSR1, in a few words. */

@@ -3,7 +3,13 @@
 import type { Value } from "../../explore/sim/step.ts";
 import { Undecided } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
-import { type CallRequest, glanceAt, type Reply, readReply } from "../runtime/session.ts";
+import {
+  type CallRequest,
+  type CCall,
+  glanceAt,
+  type Reply,
+  readReply,
+} from "../runtime/session.ts";
 import type { Instance } from "../set-up/instance.ts";
 import { type CellPart, partsOf } from "./cells.ts";
 
@@ -29,7 +35,7 @@ export class CallGraphs {
   /** Each content of private memory that has been met, so that the explorer can have it as a number. */
   readonly memories: string[] = [];
   /** For each of those: how its signals stand, in words, once that has been asked. */
-  readonly signals: string[] = [];
+  readonly signals = new Map<number, string>();
   /** By address: what each cell holds at the start, once that has been asked. */
   readonly initials = new Map<number, Value>();
   private readonly memoryNumbers = new Map<string, number>();
@@ -46,9 +52,16 @@ export class CallGraphs {
     return this.memoryNumbers.getOrInsertComputed(memory, () => this.memories.push(memory) - 1);
   }
 
-  /** `key` names the call, and the private memory that it starts with. */
-  first(key: string, request: () => CallRequest): CallNode {
-    return this.firsts.getOrInsertComputed(key, () => this.discover(request(), undefined));
+  /** Where a call first stops. `memory` is the number of the private memory that it starts with. */
+  first(call: CCall, procnum: number, memory: number): CallNode {
+    return this.firsts.getOrInsertComputed(
+      `${call.address} ${call.args} ${procnum} ${memory}`,
+      () =>
+        this.discover(
+          { ...call, mode: "steps", procnum, memory: this.memories[memory] },
+          undefined,
+        ),
+    );
   }
 
   after(node: CallNode, result: Value): CallNode {

@@ -108,10 +108,10 @@ class Player {
     });
   }
 
-  follow({ position: { fn, structs, word, node }, old, isBlocked }: ScriptStep): void {
+  follow({ position: { call, node }, old, isBlocked }: ScriptStep): void {
     if (!node) {
       this.expect("returned");
-      this.turn("call", wordsOf(this.instance.callOf(fn, structs, this.procnum, word)));
+      this.turn("call", wordsOf(call));
     } else if (node.parts.length > 0) this.access(node, old);
     else if (node.reply.outcome === "poll") this.poll(node, old);
     else if (node.reply.outcome === "sleep") this.sleep(isBlocked);

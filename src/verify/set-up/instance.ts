@@ -5,7 +5,7 @@ import type { CProgram } from "../compile/program.ts";
 import { mishapOf } from "../runtime/mishaps.ts";
 import type { CallRequest, CCall, Session, Word } from "../runtime/session.ts";
 import type { LayerName, OperationName } from "../source/names.ts";
-import { obstacleTo, structOf } from "./conventions.ts";
+import { hasResult, obstacleTo, structOf } from "./conventions.ts";
 import { follow, MemoryMap } from "./memory-map.ts";
 import { valueFor } from "./patterns.ts";
 import { runMain } from "./run-main.ts";
@@ -100,11 +100,14 @@ export class Instance {
       if (role === "struct") return left.shift() ?? 0;
       return role === "value" ? value : valueFor(role, procnum, this.setUp.firstNumber + procnum);
     });
+    const isHeeded = this.program.operations.some(
+      (one) => one.name === fn.name && hasResult(one.operation),
+    );
     return {
       address: fn.start,
       args,
       wordAt: roles.indexOf("value"),
-      resultBytes: fn.returns.size,
+      resultBytes: isHeeded ? fn.returns.size : 0,
     };
   }
 
