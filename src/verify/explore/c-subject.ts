@@ -25,7 +25,7 @@ import { isShared } from "../set-up/memory-map.ts";
 import { type LayerName, workOf } from "../source/names.ts";
 import { CLines, type Position } from "./c-lines.ts";
 import type { CallGraphs, CallNode } from "./call-graphs.ts";
-import { access, cellValue, compare } from "./cells.ts";
+import { access, cellValue } from "./cells.ts";
 
 /** The cell of processor n's private memory is this + n. */
 const PRIVATE_MEMORY = 2 ** 49;
@@ -228,10 +228,8 @@ export class CStructs extends CLines implements Structs {
       case "exchange":
       case "compare": {
         if (!this.variant.isTasSplit)
-          return outcome === "exchange"
-            ? access(machine, outcome, parts, details[2])
-            : compare(machine, parts, details[3], details[2]);
-        const old = access(machine, "load", parts, 0n);
+          return access(machine, outcome, parts, details[2], details[3]);
+        const old = access(machine, "load", parts);
         if (outcome === "exchange" || BigInt(old) === details[3])
           access(machine, "store", parts, details[2]);
         return old;

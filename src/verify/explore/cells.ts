@@ -34,18 +34,21 @@ export function cellValue(bytes: bigint, size: number): Value {
   return size === 8 ? BigInt.asUintN(64, bytes) : Number(BigInt.asUintN(8 * size, bytes)) | 0;
 }
 
-/** Takes the steps of one access, and returns what it read. */
+/** Takes the steps of one access, and returns what it read. Only `compare` has an `expected` value. */
 export function access(
   machine: SimMachine,
-  kind: "load" | "store" | "exchange",
+  kind: "load" | "store" | "exchange" | "compare",
   parts: readonly CellPart[],
-  value: bigint,
+  value = 0n,
+  expected = 0n,
 ): Value {
-  const [first] = parts;
-  if (kind === "load" && parts.length === 1 && first.bits === 8 * first.leaf.size) {
-    const read = machine.step(kind, first.leaf.address);
-    return typeof read === "number" ? read >>> 0 : read;
+  const { address, size, name } = parts[0].leaf;
+  if (parts.length === 1 && parts[0].bits === 8 * size) {
+    const old = machine.step(kind, address, cellValue(value, size), cellValue(expected, size));
+    return typeof old === "number" ? old >>> 0 : old;
   }
+  if (kind === "compare")
+    throw new Undecided(`it updates part of ${name} atomically, which is not simulated`);
   let result = 0n;
   for (const { leaf, bits, inCell, inAccess } of parts) {
     const part = cellValue(BigInt.asUintN(bits, value >> inAccess) << inCell, leaf.size);
@@ -57,23 +60,4 @@ export function access(
     result |= BigInt.asUintN(bits, BigInt(old) >> inCell) << inAccess;
   }
   return result;
-}
-
-/** Compare-and-swap, which must be on one whole cell. */
-export function compare(
-  machine: SimMachine,
-  parts: readonly CellPart[],
-  expected: bigint,
-  value: bigint,
-): Value {
-  const [{ leaf, bits }] = parts;
-  if (parts.length > 1 || bits !== 8 * leaf.size)
-    throw new Undecided(`it updates part of ${leaf.name} atomically, which is not simulated`);
-  const old = machine.step(
-    "compare",
-    leaf.address,
-    cellValue(value, leaf.size),
-    cellValue(expected, leaf.size),
-  );
-  return typeof old === "number" ? old >>> 0 : old;
 }
