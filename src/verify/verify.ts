@@ -19,32 +19,29 @@ export async function verify(
 ): Promise<{ compiler: string; solutions: Solution[] }> {
   const { signal } = options;
   const scratch = makeScratch("verify");
+  const tools = await Tools.find(scratch, signal);
+  const runtime = buildRuntime(tools);
+  const built = runtime.catch(() => {}); // each hand-in hears of a failure when it comes to link
+  const waiting = paths.entries();
   const solutions: Solution[] = [];
-  let [compiler, built]: [string, unknown?] = [""];
-  try {
-    const tools = await Tools.find(scratch, signal);
-    compiler = tools.version;
-    const waiting = paths.entries();
-    const runtime = buildRuntime(tools);
-    built = runtime.catch(() => {}); // each hand-in hears of a failure when it comes to link
-    async function takeTurns(): Promise<void> {
-      await using thread: Shared["thread"] = new ExplorerThread(MODELS_WORKER);
-      for (const [n, path] of waiting) {
-        const solution = await examine(path, options, { tools, thread, runtime });
-        if (signal.aborted) return;
-        solutions[n] = solution;
-        options.onFinished(solution);
-      }
+
+  async function takeTurns(): Promise<void> {
+    await using thread: Shared["thread"] = new ExplorerThread(MODELS_WORKER);
+    for (const [n, path] of waiting) {
+      const solution = await examine(path, options, { tools, thread, runtime });
+      if (signal.aborted) return;
+      solutions[n] = solution;
+      options.onFinished(solution);
     }
+  }
+  try {
     await Promise.all(
       Array.from({ length: Math.min(availableParallelism(), MOST_AT_ONCE) }, takeTurns),
     );
-  } catch (error) {
-    if (!signal.aborted) throw error;
   } finally {
     await built;
     await Tools.idle();
     rmSync(scratch, { recursive: true, force: true });
   }
-  return { compiler, solutions: solutions.filter(Boolean) };
+  return { compiler: tools.version, solutions: solutions.filter(Boolean) };
 }

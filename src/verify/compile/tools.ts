@@ -44,10 +44,10 @@ export class Tools {
     readonly version = "",
   ) {}
 
-  /** Asks the compiler for its version. */
+  /** Asks the compiler for its version. That stays empty if the signal stops it. */
   static async find(scratch: string, signal: AbortSignal): Promise<Tools> {
-    const { stdout } = await new Tools(scratch, signal).cc(["--version"]);
-    return new Tools(scratch, signal, stdout.split("\n")[0]);
+    const output = await new Tools(scratch, signal).cc(["--version"]).catch(() => undefined);
+    return new Tools(scratch, signal, output?.stdout.split("\n")[0]);
   }
 
   /** Resolves when no tool is running. */
