@@ -8,6 +8,7 @@ import {
   type Layers,
   type OperationName,
   operationsOf,
+  workOf,
 } from "../source/names.ts";
 import { type CFunction, type DebugInfo, type Line, OWN_PREFIX } from "./debug-info.ts";
 
@@ -39,9 +40,10 @@ export function reach(uses: Facts["uses"], roots: readonly (string | undefined)[
 }
 
 export class CProgram {
-  /** The layers that it has, highest first, and its function for each of their operations. */
+  /** The layers that it has, highest first. */
   readonly layers: readonly LayerName[];
-  readonly operations: readonly { layer: LayerName; operation: OperationName; name: string }[];
+  /** By the name of the solution's function for each. */
+  readonly operations: ReadonlyMap<string, { layer: LayerName; operation: OperationName }>;
   /** The functions and variables that the operations reach; and those that they or the inits do. */
   readonly working: ReadonlySet<string>;
   readonly library: ReadonlySet<string>;
@@ -49,24 +51,24 @@ export class CProgram {
 
   constructor(readonly facts: Facts) {
     this.layers = LAYER_NAMES.filter((layer) => facts.layers[layer]);
-    this.operations = this.layers.flatMap((layer) =>
-      operationsOf(layer).flatMap((operation) => {
-        const name = facts.layers[layer]?.[operation];
-        return name ? { layer, operation, name } : [];
-      }),
+    this.operations = new Map(
+      this.layers.flatMap((layer) =>
+        operationsOf(layer).flatMap((operation) =>
+          this.namesOf(layer, [operation]).map((name) => [name, { layer, operation }]),
+        ),
+      ),
     );
-    const working = this.operations.filter(({ operation }) => operation !== "init");
-    this.working = this.reach(working.map(({ name }) => name));
-    this.library = this.reach(this.operations.map(({ name }) => name));
+    this.working = this.reach(this.layers.flatMap((layer) => this.namesOf(layer, workOf(layer))));
+    this.library = this.reach([...this.operations.keys()]);
   }
 
   reach(roots: readonly (string | undefined)[]): Set<string> {
     return reach(this.facts.uses, roots);
   }
 
-  /** The names of a layer's operations. */
-  namesOf(layer: LayerName): string[] {
-    return operationsOf(layer).flatMap((operation) => this.facts.layers[layer]?.[operation] ?? []);
+  /** The solution's names for those of these operations that it has. */
+  namesOf(layer: LayerName, operations: readonly OperationName[] = operationsOf(layer)): string[] {
+    return operations.flatMap((operation) => this.facts.layers[layer]?.[operation] ?? []);
   }
 
   operation(layer: LayerName, operation: OperationName): CFunction | undefined {

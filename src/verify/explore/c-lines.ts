@@ -19,10 +19,7 @@ export class CLines {
   constructor(readonly source: CProgram) {}
 
   operationOf(name: string): Operation | undefined {
-    const found = this.source.operations.find(
-      (one) => one.name === name && one.operation !== "init",
-    );
-    return found?.operation as Operation;
+    return this.source.operations.get(name)?.operation as Operation;
   }
 
   site(error?: unknown): Site | undefined {

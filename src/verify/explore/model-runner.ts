@@ -11,7 +11,7 @@ import {
 } from "../../explore/sim/subject.ts";
 import { World } from "../../explore/sim/world.ts";
 import { type Explored, exploreModel, type Verdict } from "../../explore/verdict.ts";
-import { CProgram, type Facts } from "../compile/program.ts";
+import type { CProgram, Facts } from "../compile/program.ts";
 import { type Ending, type Finding, findingAt, findingOf, type ObstacleKind } from "../result.ts";
 import { Mishap } from "../runtime/mishaps.ts";
 import { Session } from "../runtime/session.ts";
@@ -45,24 +45,16 @@ export interface ModelsRequest {
 }
 
 export class ModelRunner implements Disposable {
-  readonly program: CProgram;
   private hasReachedBound = false;
   /** By the structs that each has made. */
   private readonly graphs = new Map<string, CallGraphs>();
   private readonly sessions = new DisposableStack();
 
   constructor(
+    private readonly program: CProgram,
     private readonly request: ModelsRequest,
     private readonly features: ReadonlySet<Feature>,
-  ) {
-    this.program = new CProgram(request.facts);
-  }
-
-  /** The solution's names for the operations among these. */
-  functionsFor(features: readonly string[]): string[] {
-    const used = this.program.operations.filter(({ operation }) => features.includes(operation));
-    return used.map(({ name }) => name);
-  }
+  ) {}
 
   run(name: string): Ending {
     try {

@@ -3,6 +3,7 @@ import { MODELS, modelsFor } from "../../explore/models/models.ts";
 import type { Feature } from "../../explore/sim/subject.ts";
 import { answerWith } from "../../explore/thread.ts";
 import { N_PROC } from "../../machine/machine.ts";
+import { CProgram } from "../compile/program.ts";
 import type { Observation } from "../result.ts";
 import { workOf } from "../source/names.ts";
 import { ModelRunner, type ModelsRequest } from "./model-runner.ts";
@@ -15,7 +16,8 @@ export interface ModelsAnswer {
 
 answerWith((request: ModelsRequest, progress): ModelsAnswer => {
   const features = featuresOf(request);
-  using runner = new ModelRunner(request, features);
+  const program = new CProgram(request.facts);
+  using runner = new ModelRunner(program, request, features);
   const [observations, passed] = [[] as Observation[], [] as string[]];
   /** The functions of each model that has failed. One that calls them all would fail for the same bug. */
   const broken: string[][] = [];
@@ -27,8 +29,10 @@ answerWith((request: ModelsRequest, progress): ModelsAnswer => {
   for (const name of modelsFor(features)) {
     const { uses, isLarge, checks: requirement, departure, presumes = [] } = MODELS[name];
     if (!requirement || (isLarge && request.isQuick)) continue;
-    const functions = runner.functionsFor(uses);
-    const reached = runner.program.reach(functions);
+    const functions = [...program.operations].flatMap(([fn, { operation }]) =>
+      uses.some((use) => use === operation) ? fn : [],
+    );
+    const reached = program.reach(functions);
     const isSpoilt =
       has("undecided") ||
       broken.some((names) => names.every((one) => reached.has(one))) ||

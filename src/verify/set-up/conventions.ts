@@ -2,22 +2,18 @@
 import type { CFunction, CType } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { ADAPTER, Inconclusive, TRY_ADAPTER } from "../result.ts";
-import {
-  LAYERS,
-  type LayerName,
-  type OperationName,
-  operationsOf,
-  usualName,
-} from "../source/names.ts";
+import { LAYERS, type LayerName, operationsOf, usualName, workOf } from "../source/names.ts";
 
 const VOID: CType = { kind: "void", size: 0, names: [] };
 
-/** Whether the operation takes a count or a word. */
-export function takesValue(layer: LayerName, operation: OperationName): boolean {
+/** Whether the function of this name is an operation that takes a count or a word. */
+export function takesValue({ operations }: CProgram, name: string): boolean {
+  const { layer, operation } = operations.get(name) ?? {};
   return operation === "write" || (layer === "sem" && operation === "init");
 }
 
-export function hasResult(operation: OperationName): boolean {
+export function hasResult({ operations }: CProgram, name: string): boolean {
+  const { operation } = operations.get(name) ?? {};
   return operation === "read" || operation === "try";
 }
 
@@ -47,7 +43,7 @@ export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | 
       const message = `The ${LAYERS[layer].title} has no ${usualName(layer, operation)}. Write it; or, if it has another name, use an adapter file, ${ADAPTER}.`;
       return new Inconclusive("not-defined", message, home);
     }
-    if (!fits(fn, layer, operation)) {
+    if (!fits(program, fn, operation === "sleep" ? 2 : 1)) {
       const message = `${fn.name} does not have the assignment's parameters. ${TRY_ADAPTER}`;
       return new Inconclusive("other-names", message, program.home(fn.name));
     }
@@ -61,8 +57,7 @@ export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | 
     return new Inconclusive("not-simulated", message, home);
   }
 
-  const working = program.namesOf(layer).filter((one) => one !== layers[layer]?.init);
-  for (const name of program.reach(working)) {
+  for (const name of program.reach(program.namesOf(layer, workOf(layer)))) {
     const call = uses.get(name)?.find((used) => forSetUp.includes(used));
     const what = call ? `calls ${call}` : assembly.has(name) && "has inline assembly";
     if (!what) continue;
@@ -72,16 +67,15 @@ export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | 
 }
 
 function fits(
-  { parameters, returns }: CFunction,
-  layer: LayerName,
-  operation: OperationName,
+  program: CProgram,
+  { name, parameters, returns }: CFunction,
+  pointers: number,
 ): boolean {
   const count = (kind: CType["kind"]): number =>
     parameters.filter(({ type }) => type.kind === kind).length;
-  const pointers = operation === "sleep" ? 2 : 1;
   const isIndirect = parameters.some(({ type }) => type.of?.kind === "pointer");
-  const returnsResult = !hasResult(operation) || returns.kind === "scalar";
-  const hasValue = !takesValue(layer, operation) || count("scalar") > 0;
+  const returnsResult = !hasResult(program, name) || returns.kind === "scalar";
+  const hasValue = !takesValue(program, name) || count("scalar") > 0;
   const isPlain =
     count("pointer") === pointers &&
     count("scalar") === parameters.length - pointers &&

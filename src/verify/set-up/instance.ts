@@ -100,15 +100,8 @@ export class Instance {
       if (role === "struct") return left.shift() ?? 0;
       return role === "value" ? value : valueFor(role, procnum, this.setUp.firstNumber + procnum);
     });
-    const isHeeded = this.program.operations.some(
-      (one) => one.name === fn.name && hasResult(one.operation),
-    );
-    return {
-      address: fn.start,
-      args,
-      wordAt: roles.indexOf("value"),
-      resultBytes: isHeeded ? fn.returns.size : 0,
-    };
+    const resultBytes = hasResult(this.program, fn.name) ? fn.returns.size : 0;
+    return { address: fn.start, args, wordAt: roles.indexOf("value"), resultBytes };
   }
 
   /** A processor's private memory at the start. No struct may be made after this. */

@@ -21,6 +21,7 @@ import { type Main, runMain } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
 const FOLLOWED = ["at-work", "returned", "exited"];
+const BLOCKING: readonly unknown[] = ["wait", "read", "write"];
 const MOST_BYTES = 2 ** 18;
 
 /** A cell that was written from outside a layer, or in one process's private memory. */
@@ -68,9 +69,9 @@ export class MainRecord {
     });
     this.processes = processes;
     this.hasLostChild = stops.slice(1).some(({ outcome }) => !FOLLOWED.includes(outcome));
-    const { sem, fifo } = program.facts.layers;
-    const blocking = [sem?.wait, fifo?.read, fifo?.write];
-    this.sleepers = processes.filter(({ operation }) => blocking.includes(operation.name));
+    this.sleepers = processes.filter(({ operation }) =>
+      BLOCKING.includes(program.operations.get(operation.name)?.operation),
+    );
     // One that only wakes others may have no handler, so one that has a handler is preferred.
     this.guide =
       [...childrenAmong(processes), ...processes].find((one) => this.handlerOf(one)) ??
@@ -78,8 +79,9 @@ export class MainRecord {
   }
 
   usersOf(layer: LayerName): MainProcess[] {
-    const names = this.program.namesOf(layer);
-    return this.processes.filter(({ operation }) => names.includes(operation.name));
+    return this.processes.filter(({ operation }) =>
+      this.program.namesOf(layer).includes(operation.name),
+    );
   }
 
   /** The arguments of the first few calls of an init function. */

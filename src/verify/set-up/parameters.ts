@@ -52,7 +52,7 @@ export function rolesOf(program: CProgram, more?: MoreProcessors): Pick<SetUp, "
   }
 
   const roles = new Map<string, Role[]>();
-  for (const { operation, name } of program.operations) {
+  for (const [name, { operation }] of program.operations) {
     const fn = program.function(name);
     if (fn)
       roles.set(
@@ -65,9 +65,8 @@ export function rolesOf(program: CProgram, more?: MoreProcessors): Pick<SetUp, "
 
 /** Which parameter is the count or the word: the first number, or the first that is wide enough. */
 function valueAt(program: CProgram, { name, parameters }: CFunction): number {
-  const hasValue = program.operations.some(
-    (one) => one.name === name && takesValue(one.layer, one.operation),
+  const numbers = parameters.filter(
+    ({ type }) => takesValue(program, name) && type.kind === "scalar",
   );
-  const numbers = parameters.filter(({ type }) => hasValue && type.kind === "scalar");
   return parameters.indexOf(numbers.find(({ type }) => type.size === 8) ?? numbers[0]);
 }

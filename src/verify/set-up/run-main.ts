@@ -29,7 +29,7 @@ export function runMain(program: CProgram, session: Session, { name, args }: Mai
   const reached = program.reach([name]);
   const inits = layers.flatMap((layer) => program.operation(layer, "init") ?? []);
   session.ask("start_watching", inits.find((init) => reached.has(init.name))?.start ?? 0);
-  for (const { layer, operation, name: wanted } of program.operations) {
+  for (const [wanted, { layer, operation }] of program.operations) {
     // A test program may lock something of its own first, so a lock alone does not end its set-up.
     const endsSetUp = layer !== "lock" || layers.length === 1 || layers.includes("cv");
     const how = operation === "init" ? 1 : 2 * Number(endsSetUp); // 1 records a call, 2 stops at it
