@@ -186,14 +186,13 @@ class Player {
     if (staysAsleep !== isBlocked) this.mismatch(isBlocked ? "wakes up" : "does not wake up");
   }
 
-  private signalOrReturn({ reply: { outcome, details }, request }: CallNode): void {
+  private signalOrReturn({ reply: { outcome, details } }: CallNode): void {
     // A signal to a processor outside the model is no step of the trace.
     const isWanted = (): boolean => outcome === "signal" && this.next.details[0] === details[0];
     for (this.passPolls(); this.next.outcome === "signal" && !isWanted(); this.passPolls())
       this.turn("go");
     this.expect(outcome);
-    const bytes = outcome === "signal" ? 8 : (request.resultBytes ?? 8);
-    const found = BigInt.asUintN(8 * bytes, this.next.details[0]);
+    const [found] = this.next.details;
     if (found !== details[0]) this.mismatch(`returns ${found}, not ${details[0]}`);
     if (outcome === "signal") this.turn("go");
   }
