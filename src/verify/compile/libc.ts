@@ -6,7 +6,7 @@ import { namesIn } from "../../base/usage-error.ts";
 const TABLE = {
   // The runtime does what POSIX says. Those of the last three lines stop an operation that calls them.
   simulated: `
-    memset bzero memcpy memmove
+    memset bzero memmove memcpy=memmove __tsan_memset=memset __tsan_memmove=memmove __tsan_memcpy=memmove
     sigemptyset sigfillset sigaddset sigdelset sigismember sigprocmask pthread_sigmask sighold sigrelse
     signal bsd_signal=signal __sysv_signal sysv_signal=__sysv_signal sigaction
     sigsuspend pause sigwait sigwaitinfo kill sigqueue raise getpid gettid=getpid getppid

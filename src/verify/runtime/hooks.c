@@ -51,17 +51,14 @@ void __tsan_init(void) {}
 
 int sim_tas(volatile char *lock) { return ENTER(), exchange((char *)lock, 1, 1); }
 
-void *sim_memset(void *to, int byte, size_t size) {
-  ENTER(), before_write(to, size);
+static void *set_bytes(void *to, int byte, size_t size) {
+  before_write(to, size);
   memset(to, byte, size);
   return finish_write(), to;
 }
 
-void sim_bzero(void *to, size_t size) {
-  ENTER(), before_write(to, size);
-  memset(to, 0, size);
-  finish_write();
-}
+void *sim_memset(void *to, int byte, size_t size) { return ENTER(), set_bytes(to, byte, size); }
+void sim_bzero(void *to, size_t size) { ENTER(), set_bytes(to, 0, size); }
 
 void *sim_memmove(void *to, const void *from, size_t size) {
   ENTER(), before_read(from, size);
@@ -72,11 +69,6 @@ void *sim_memmove(void *to, const void *from, size_t size) {
   memmove(to, kept ? copy : from, size);
   return finish_write(), to;
 }
-
-ALIAS(sim_memcpy, sim_memmove)
-ALIAS(__tsan_memcpy, sim_memmove)
-ALIAS(__tsan_memmove, sim_memmove)
-ALIAS(__tsan_memset, sim_memset)
 
 void __tsan_func_entry(void *caller) {
   if (mode == IN_ACID) return;
