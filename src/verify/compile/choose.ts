@@ -65,7 +65,7 @@ export function choose(all: readonly Unit[], handIn: HandIn, targets: readonly T
     } catch (error) {
       if (!(error instanceof Inconclusive) || error.kind === "versions") throw error;
       units.length = kept;
-      if (!obstacles.some(({ message }) => message === error.message)) obstacles.push(error);
+      obstacles.push(error);
     }
   }
   chooser.checkHeaders();

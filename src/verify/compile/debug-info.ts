@@ -1,5 +1,6 @@
 // What the compiler has recorded of a program: its types, functions, variables and lines.
 import { normalize, relative } from "node:path";
+import type { Site } from "../../explore/sim/subject.ts";
 
 export interface CType {
   kind: "void" | "scalar" | "pointer" | "array" | "struct";
@@ -31,10 +32,8 @@ export interface CVariable {
   readonly unit: string;
 }
 
-export interface Line {
+export interface Line extends Site {
   readonly address: number;
-  readonly file: string;
-  readonly line: number;
 }
 
 export interface DebugInfo {

@@ -72,7 +72,7 @@ export async function link(
 
   const uses = new Map<string, string[]>();
   for (const [name, used] of units.flatMap((unit) => [...unit.uses]))
-    if (!replaced.includes(name)) uses.getOrInsert(name, []).push(...used);
+    uses.getOrInsert(name, []).push(...used);
   return new CProgram({
     path,
     sources,

@@ -161,9 +161,7 @@ export class Workshop {
     );
     const functions = new Set([...heads].map(([, name]) => (name === "main" ? main : name)));
     const error = message.replaceAll(main, "main").replace(/^(\.\/)+/, "");
-    const [none, empty] = [new Set<string>(), new Map()];
-    const unknown = { needed: none, called: none, uses: empty, hashes: empty };
-    return { ...unknown, functions, exported: functions, error };
+    return { ...readObject("", new Uint8Array()), functions, exported: functions, error };
   }
 
   /** `tas.h` may be missing, and a Mac finds a header however its name is capitalised. */
