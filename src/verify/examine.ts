@@ -52,11 +52,18 @@ export async function examine(
     onProgress("compiling");
     const handIn = await readHandIn(path);
     seen.prepared = await prepare(tools.until(signal), runtime, handIn, folder);
-    const { full, small, layers, sleeps, capacity, obstacles } = seen.prepared;
+    const { full, small, layers, sleeps, obstacles } = seen.prepared;
     seen.obstacles.push(...obstacles);
 
     const { program, setUp } = small ?? full;
-    const request = { facts: program.facts, setUp, layers, holds: small?.holds, sleeps, isQuick };
+    const request = {
+      facts: program.facts,
+      setUp,
+      layers,
+      holds: small?.capacity,
+      sleeps,
+      isQuick,
+    };
     const { observations, control } = await thread.ask(request, { signal, onProgress });
     seen.observations.push(...observations);
     seen.control = control;
@@ -69,7 +76,7 @@ export async function examine(
         failed.every(({ requirement }) => requirement === "64-processors" && procs === N_PROC),
     );
     if (runs.length > 0) onProgress("acid test");
-    seen.observations.push(...(await acidTests(runs, { ...full, capacity, isQuick, signal })));
+    seen.observations.push(...(await acidTests(runs, { ...full, isQuick, signal })));
   } catch (error) {
     seen.obstacles.push(asInconclusive(error, limit.aborted));
   } finally {

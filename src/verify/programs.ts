@@ -36,9 +36,8 @@ export interface Prepared {
   readonly assumed: readonly string[];
   /** Why its flags are only a guess. */
   readonly guesses: readonly string[];
-  /** How many processors it has places for, and how many words. */
+  /** How many processors it has places for. */
   readonly serves: number;
-  readonly capacity: number | undefined;
   /** A processor that has to wait does go to sleep in the end. */
   readonly sleeps: boolean;
   readonly constants: ReadonlyMap<string, Constant>;
@@ -75,7 +74,9 @@ export async function prepare(
   const declared = (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value;
   const setUp = setUpOf(program, main);
   const { serves, sleeps, ...limits } = measuredLimits({ program, setUp }, layers, declared);
-  const full = { program, setUp: { ...setUp, ...limits } };
+  const hasFifo = layers.includes("fifo");
+  const ready = { program, setUp: { ...setUp, ...limits } };
+  const full = { ...ready, capacity: hasFifo ? capacityOf(ready) : undefined };
 
   async function withMacro(macro: string, value: number): Promise<Ready | undefined> {
     const sources = sourcesWith(handIn.sources, macro, value);
@@ -85,9 +86,7 @@ export async function prepare(
     if (!copy || (unitOfMain && findMain(copy, unitOfMain).obstacle)) return;
     return { program: copy, setUp: { ...setUpOf(copy, main), ...limits } };
   }
-  const hasFifo = layers.includes("fifo");
-  const capacity = hasFifo ? capacityOf(full) : undefined;
-  const small = hasFifo ? await shrink(full, capacity, constants, withMacro) : undefined;
+  const small = hasFifo ? await shrink(full, constants, withMacro) : undefined;
 
   const unopened = handIn.unread.filter(({ path }) => ARCHIVE.test(path)).map(({ path }) => path);
   const passedOver = [...built.passedOver, ...unopened];
@@ -102,7 +101,6 @@ export async function prepare(
       ...(setUp.main || program.function("semlab_setup") ? [] : ["main"]),
     ],
     serves,
-    capacity,
     sleeps,
     constants,
     assumed: [

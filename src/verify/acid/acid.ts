@@ -33,8 +33,6 @@ const { NOBODY, READERS, WRITERS } = HOLDS;
 
 export interface Trial extends Ready {
   readonly isQuick: boolean;
-  /** How many words the FIFO holds, if that is known. */
-  readonly capacity: number | undefined;
   readonly signal: AbortSignal;
 }
 

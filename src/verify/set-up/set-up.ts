@@ -79,4 +79,6 @@ export interface SetUp {
 export interface Ready {
   readonly program: CProgram;
   readonly setUp: SetUp;
+  /** How many words its FIFO holds, if that has been measured. */
+  readonly capacity?: number;
 }

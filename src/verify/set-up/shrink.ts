@@ -12,20 +12,18 @@ const MOST_TRIALS = 4;
 export interface Shrunk extends Ready {
   readonly macro: string;
   readonly value: number;
-  /** How many words the small buffer takes. */
-  readonly holds: number | undefined;
 }
 
 /** How a macro may give the size: as slots, as bytes, or as a power of two. */
 const MEASURES = [(slots: number) => slots, (slots: number) => 8 * slots, Math.log2];
 
-/** `capacity` is that of the full FIFO. `rebuild` gives nothing if the change does not compile. */
+/** `rebuild` gives nothing if the change does not compile. */
 export async function shrink(
   full: Ready,
-  capacity: number | undefined,
   constants: ReadonlyMap<string, Constant>,
   rebuild: (macro: string, value: number) => Promise<Ready | undefined>,
 ): Promise<Shrunk | undefined> {
+  const { capacity } = full;
   const lengths = arraysIn(structOf(full.program, "fifo"));
   const sizes = capacity
     ? [capacity, capacity + 1, capacity - 1]
@@ -48,7 +46,7 @@ export async function shrink(
     if (!hasShrunk || changed.length > 1 || changed[0] > SLOTS + 1) continue;
     // The code may know the size in a second way, and then the copy has a bug that the original lacks.
     if (goesRound(small, holds ?? SLOTS) || !goesRound(full, capacity ?? slots))
-      return { ...small, macro, value, holds };
+      return { ...small, macro, value, capacity: holds };
   }
 }
 
