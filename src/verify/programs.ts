@@ -66,7 +66,7 @@ export async function prepare(
     const rebuilt = await Promise.all(units.map((unit) => again.compile(unit.path, flags(unit))));
     return rebuilt.some(({ error }) => error)
       ? undefined
-      : link(again, await runtime, rebuilt, built.layers, handIn.assembly);
+      : link(again, await runtime, rebuilt, built.layers, handIn.others);
   }
   const program = (byValue.length > 0 && (await rebuild(handIn.sources))) || linked.program;
   const { layers, obstacles, notes } = checkableLayers(program);
@@ -88,7 +88,7 @@ export async function prepare(
   }
   const small = hasFifo ? await shrink(full, constants, withMacro) : undefined;
 
-  const unopened = handIn.unread.filter(({ path }) => ARCHIVE.test(path)).map(({ path }) => path);
+  const unopened = [...handIn.others.keys()].filter((path) => ARCHIVE.test(path));
   const passedOver = [...built.passedOver, ...unopened];
   return {
     full,
@@ -132,7 +132,7 @@ async function linkWithMain(
   for (const unit of mains.length > 0 ? mains : [undefined]) {
     const units = [...new Set([...built.units, ...(unit && !unit.error ? [unit] : [])])];
     addProviders(units, compiled, (candidates) => nearestFirst(candidates, unit?.path ?? "")[0]);
-    const program = await link(workshop, runtime, units, built.layers, handIn.assembly);
+    const program = await link(workshop, runtime, units, built.layers, handIn.others);
     const main = unit && findMain(program, unit);
     if (!main?.obstacle) return { program, units, main };
     tried.push({ program, units, main });

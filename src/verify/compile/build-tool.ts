@@ -1,9 +1,9 @@
 // Asks make or cmake which programs a hand-in builds, from which files, and with which flags.
-import { appendFileSync, readFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { messageOf } from "../../machine/check.ts";
 import { type Files, programsIn } from "../source/commands.ts";
-import { type HandIn, writeCopy } from "../source/hand-in.ts";
+import { type HandIn, writeSources } from "../source/hand-in.ts";
 import { compilerCommand, type Tools } from "./tools.ts";
 import type { Workshop } from "./units.ts";
 
@@ -16,6 +16,8 @@ export interface Target {
   readonly files: Files;
 }
 
+const BUILD_FILE = /(^|\/)((GNU)?makefile(\.txt)?|CMakeLists\.txt)$/i;
+
 export function isBelow(buildFile: string, path: string): boolean {
   return dirname(buildFile) === "." || path.startsWith(`${dirname(buildFile)}/`);
 }
@@ -23,22 +25,27 @@ export function isBelow(buildFile: string, path: string): boolean {
 /** `failures` has, for each build file that could not be asked, a sentence that says so. */
 export async function askBuildTools(
   { tools, folder: parent }: Workshop,
-  handIn: HandIn,
+  { sources, others }: HandIn,
 ): Promise<{ targets: Target[]; failures: Map<string, string> }> {
   const folder = join(parent, "build");
   const [targets, failures] = [[] as Target[], new Map<string, string>()];
-  if (handIn.buildFiles.size > 0) await writeCopy(handIn, folder);
-  const sources = [...handIn.sources.keys()];
+  const buildFiles = [...others.keys()].filter((path) => BUILD_FILE.test(path));
   const rank = (path: string): number => 2 * path.split("/").length + Number(/CMake/i.test(path));
-  for (const [from, text] of [...handIn.buildFiles].sort(([a], [b]) => rank(a) - rank(b))) {
+  for (const from of buildFiles.sort((a, b) => rank(a) - rank(b))) {
+    const text = others.get(from) ?? "";
     // A build file further up may have covered this folder, and with flags of its own.
     const isCovered = targets.some(({ files }) => files.keys().some((path) => isBelow(from, path)));
     if (isCovered || text.startsWith("# CMAKE generated")) continue;
     try {
+      if (!existsSync(folder)) writeSources(new Map([...sources, ...others]), folder);
       const ask = /CMake/i.test(basename(from)) ? askCMake : askMake;
       const outputs = await ask(tools, join(folder, from), text);
       const found = outputs.flatMap((output, n) =>
-        programsIn(output, folder, sources).map((one) => ({ ...one, from, isDefault: n === 0 })),
+        programsIn(output, folder, [...sources.keys()]).map((one) => ({
+          ...one,
+          from,
+          isDefault: n === 0,
+        })),
       );
       if (found.length === 0) throw new Error("it links no C program");
       targets.push(...found);

@@ -78,7 +78,7 @@ export async function build(workshop: Workshop, handIn: HandIn): Promise<Built> 
     if (flags.includes(C23_HEADER)) assumed.push(`${path} is C23`);
     if (CFLAGS !== undefined || path.endsWith(ADAPTER)) continue;
     const [failed] = [...failures].filter(
-      ([from]) => isBelow(from, path) || handIn.buildFiles.size === 1,
+      ([from]) => isBelow(from, path) || (failures.size === 1 && targets.length === 0),
     );
     if (failed && !targetOf(path)) guesses.add(failed[1]);
     else if (words && !targetOf(path)) guesses.add(`${nearby(path)?.from} does not build ${path}`);

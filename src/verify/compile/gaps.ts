@@ -49,8 +49,8 @@ export function undefinedParts(
 /** The file that should have had a layer's code, and why it does not. */
 function likelyHome(layer: LayerName, handIn: HandIn): { path: string; why: string } | undefined {
   const stems = new RegExp(LAYERS[layer].prefix.replaceAll(" ", "|"), "i");
-  const unread = handIn.unread.flatMap(({ path, size }) => {
-    if (size === null) return { path, why: "is a link to nothing" };
+  const unread = [...handIn.others].flatMap(([path, text]) => {
+    if (text === null) return { path, why: "is a link to nothing" };
     if (OTHER_LANGUAGE.test(path))
       return { path, why: "is not read, since only .c and .h files are" };
     return /\.s$/i.test(path) ? { path, why: "is assembly, which is not read" } : [];

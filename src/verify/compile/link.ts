@@ -2,7 +2,7 @@
 // that it can clash neither with the runtime's nor with libc's.
 import { writeFileSync } from "node:fs";
 import { Inconclusive, TRY_ADAPTER } from "../result.ts";
-import type { Sources } from "../source/hand-in.ts";
+import type { HandIn } from "../source/hand-in.ts";
 import type { Layers } from "../source/names.ts";
 import { OWN_PREFIX, READELF_PROGRAM, readDebugInfo, readLines } from "./debug-info.ts";
 import { LIBC } from "./libc.ts";
@@ -28,7 +28,7 @@ export async function link(
   runtime: Runtime,
   units: readonly Unit[],
   layers: Layers,
-  assemblyFiles: Sources,
+  others: HandIn["others"],
 ): Promise<CProgram> {
   const path = `${folder}/program-${programs++}`;
   const assembly = new Map(units.flatMap((unit) => [...unit.assembly]));
@@ -38,7 +38,7 @@ export async function link(
   const replaced = [...defined].filter(
     (name) => isUsualTas(name) && isAtomic(assembly.get(name) ?? ""),
   );
-  const suppliedTas = [...tasAmong(needed, assemblyFiles), ...replaced];
+  const suppliedTas = [...tasAmong(needed, others), ...replaced];
   const standInFor = (name: string): string | undefined =>
     suppliedTas.includes(name) ? "sim_tas" : LIBC.get(name)?.standIn;
   const missing = needed.filter(

@@ -1,9 +1,11 @@
 // The course supplies test-and-set in assembly, often for another CPU than this one. The runtime's
 // takes its place, provided that the assembly is one function with an atomic instruction in it.
 import { Inconclusive } from "../result.ts";
-import type { Sources } from "../source/hand-in.ts";
+import type { HandIn } from "../source/hand-in.ts";
 import { withoutSpares } from "../source/paths.ts";
 
+/** Anything longer is a compiler's output, and no test-and-set. */
+const MOST_ASSEMBLY_BYTES = 5000;
 const ATOMIC_INSTRUCTION =
   /(^|[\s;:])(xchg\w?|lock|swp\w*|lda?xr\w?|ldrex\w?|ldstub|cas\w*)(?=[\s;/])/i;
 
@@ -17,9 +19,10 @@ export function isUsualTas(name: string): boolean {
 }
 
 /** Which of the names that the solution needs are test-and-set. Throws if one is plainly not atomic. */
-export function tasAmong(needed: readonly string[], assembly: Sources): string[] {
+export function tasAmong(needed: readonly string[], others: HandIn["others"]): string[] {
   const files = withoutSpares(
-    [...assembly].map(([path, text]) => {
+    [...others].flatMap(([path, text]) => {
+      if (!/\.s$/i.test(path) || !text || text.length > MOST_ASSEMBLY_BYTES) return [];
       const code = text.replace(/\/\*[\s\S]*?\*\/|(\/\/|#(?![\d-])).*/g, "");
       const names = new Set([...code.matchAll(/\.globa?l\s+_?(\w+)/g)].map(([, name]) => name));
       return { path, code, names };

@@ -23,17 +23,11 @@ export interface HandIn {
   /** The files came out of an archive, so `path` does not lead to them. */
   readonly isPacked: boolean;
   readonly sources: Sources;
-  /** Makefiles and CMakeLists.txt. */
-  readonly buildFiles: Sources;
-  /** The .s and .S files. They are never assembled. */
-  readonly assembly: Sources;
-  readonly unread: readonly Entry[];
+  /** The files that are not C. One that was not read is empty, and a link to nothing is null. */
+  readonly others: ReadonlyMap<string, string | null>;
 }
 
 const C_FILE = /\.[ch]$/i;
-const BUILD_FILE = /(^|\/)((GNU)?makefile(\.txt)?|CMakeLists\.txt)$/i;
-/** Anything longer is a compiler's output, and no test-and-set. */
-const MOST_ASSEMBLY_BYTES = 5000;
 const MOST_NESTED_ARCHIVES = 2;
 
 /** Whether a path is what else an export has beside its solutions. An empty folder is a solution. */
@@ -56,7 +50,10 @@ export async function readHandIn(path: string): Promise<HandIn> {
       within(archive.size ?? 0, LIMITS.archiveBytes, `bytes in ${archive.path}`);
       entries = await entriesOfArchive(Buffer.from(await archive.read()), archive.path);
     }
-    return { path, isPacked: depth > 0, ...(await readEntries(entries)) };
+    entries.sort((a, b) => (a.path < b.path ? -1 : 1));
+    const sources = await readSources(entries);
+    const others = await readOthers(entries.filter(({ path }) => !sources.has(path)));
+    return { path, isPacked: depth > 0, sources, others };
   } catch (error) {
     if (error instanceof Inconclusive) throw error;
     const isDamaged = depth > 0 && !(error instanceof Unsupported);
@@ -77,28 +74,20 @@ function soleArchive(entries: readonly Entry[]): Entry | undefined {
   );
 }
 
-async function readEntries(entries: Entry[]): Promise<Omit<HandIn, "path" | "isPacked">> {
-  const [sources, buildFiles] = [new Map<string, string>(), new Map<string, string>()];
-  const assembly = new Map<string, string>();
-  const unread: Entry[] = [];
+async function readSources(entries: readonly Entry[]): Promise<Sources> {
+  const sources = new Map<string, string>();
   let bytes = 0;
-  for (const { path, size, read } of entries.sort((a, b) => (a.path < b.path ? -1 : 1))) {
-    const texts = C_FILE.test(path) ? sources : BUILD_FILE.test(path) && buildFiles;
-    if (!texts || size === null) {
-      if (/\.s$/i.test(path) && size && size <= MOST_ASSEMBLY_BYTES)
-        assembly.set(path, decodeSource(await read()));
-      unread.push({ path, size, read });
-      continue;
-    }
+  for (const { path, size, read } of entries) {
+    if (!C_FILE.test(path) || size === null) continue;
     bytes += size;
     within(size, LIMITS.fileBytes, `bytes in ${path}`);
     within(bytes, LIMITS.bytes, "bytes of C");
-    if (texts.has(path)) throw new Unsupported(`two files are both called ${path}`);
-    texts.set(path, decodeSource(await read()));
+    if (sources.has(path)) throw new Unsupported(`two files are both called ${path}`);
+    sources.set(path, decodeSource(await read()));
     within(sources.size, LIMITS.sources, "C files");
   }
-  if (sources.size > 0) return { sources, buildFiles, assembly, unread };
-  const some = unread.slice(0, 3).map(({ path }) => path);
+  if (sources.size > 0) return sources;
+  const some = entries.slice(0, 3).map(({ path }) => path);
   const has = some.length > 0 ? ` It has ${listed(some, "and")}.` : "";
   throw new Inconclusive(
     "no-solution",
@@ -106,22 +95,25 @@ async function readEntries(entries: Entry[]): Promise<Omit<HandIn, "path" | "isP
   );
 }
 
-/** For a build tool, which may need any small file. */
-export async function writeCopy(
-  { sources, buildFiles, unread }: HandIn,
-  root: string,
-): Promise<void> {
-  const copy = new Map([...sources, ...buildFiles]);
-  for (const { path, size, read } of unread) {
-    const isSmall = size && size < LIMITS.fileBytes && copy.size < 2 * LIMITS.sources;
-    copy.set(path, isSmall ? decodeSource(await read()) : "");
+/** A build may need any of these. The smallest come first, so that large data cannot crowd out a Makefile. */
+async function readOthers(entries: readonly Entry[]): Promise<HandIn["others"]> {
+  const others = new Map(entries.map(({ path, size }) => [path, size === null ? null : ""]));
+  let bytes = 0;
+  for (const { path, size, read } of entries.toSorted((a, b) => (a.size ?? 0) - (b.size ?? 0))) {
+    bytes += size ?? 0;
+    try {
+      if (size && bytes <= LIMITS.bytes) others.set(path, decodeSource(await read()));
+    } catch (error) {
+      // Someone else's core dump is no reason to give up.
+      if ((error as NodeJS.ErrnoException).code !== "EACCES") throw error;
+    }
   }
-  writeSources(copy, root);
+  return others;
 }
 
-export function writeSources(sources: Sources, root: string): void {
+export function writeSources(sources: HandIn["others"], root: string): void {
   for (const [path, text] of sources) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), text);
+    writeFileSync(join(root, path), text ?? "");
   }
 }
