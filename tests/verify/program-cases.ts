@@ -79,15 +79,23 @@ function withLink(ending, ...command) {
   };
 }
 
-/** A zip of stored files, with one byte of sem.c changed. */
-function damagedZip() {
-  const files = Object.entries(S).map(([path, text]) => [path, Buffer.from(text)]);
+/** A zip of stored files, with one byte changed where they have this text. */
+function damagedZip(texts, spot) {
+  const files = Object.entries(texts).map(([path, text]) => [path, Buffer.from(text)]);
   const bytes = Buffer.from(zipSync(Object.fromEntries(files), { level: 0 }));
-  bytes[bytes.indexOf("s->count++") + 8] = 45;
+  bytes[bytes.indexOf(spot)] ^= 1;
   return bytes;
 }
 
 export const PASS = [
+  [
+    "a file's name is too long for the build's copy",
+    archive(
+      ".zip",
+      zipped({ ...S, Makefile: `hw:\n\tcc ${SOURCES}\n`, ["é".repeat(200)]: "notes" }),
+    ),
+    "the usual flags will do, since Makefile could not be asked",
+  ],
   ...needing(
     "make",
     [
@@ -369,7 +377,21 @@ export const INCONCLUSIVE = [
     "unreadable",
     "unpack",
   ],
-  ["a file in the zip is damaged", archive(".zip", damagedZip()), "unreadable", "wrong checksum"],
+  [
+    "a file in the zip is damaged",
+    archive(".zip", damagedZip(S, "count++")),
+    "unreadable",
+    "wrong checksum",
+  ],
+  [
+    "the zip is damaged in a file that is not C",
+    archive(
+      ".zip",
+      damagedZip({ ...S, Makefile: `hw:\n\tcc ${SOURCES}\n`, README: "Dear grader" }, "Dear"),
+    ),
+    "unreadable",
+    "The archive is damaged: README",
+  ],
   ...needing("zip", [
     "the zip has a password",
     withLink(".zip", "zip", "-r", "-P", "secret"),

@@ -1,5 +1,5 @@
 // Asks make or cmake which programs a hand-in builds, from which files, and with which flags.
-import { appendFileSync, existsSync, readFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { messageOf } from "../../machine/check.ts";
 import { type Files, programsIn } from "../source/commands.ts";
@@ -37,7 +37,7 @@ export async function askBuildTools(
     const isCovered = targets.some(({ files }) => files.keys().some((path) => isBelow(from, path)));
     if (isCovered || text.startsWith("# CMAKE generated")) continue;
     try {
-      if (!existsSync(folder)) writeSources(new Map([...sources, ...others]), folder);
+      writeSources(new Map([...sources, ...others]), folder);
       const ask = /CMake/i.test(basename(from)) ? askCMake : askMake;
       const outputs = await ask(tools, join(folder, from), text);
       const found = outputs.flatMap((output, n) =>
