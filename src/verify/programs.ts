@@ -12,7 +12,6 @@ import { hasMain, type Unit, Workshop } from "./compile/units.ts";
 import type { Inconclusive } from "./result.ts";
 import { obstacleTo } from "./set-up/conventions.ts";
 import { setUpOf } from "./set-up/origins.ts";
-import { findMain, type Main } from "./set-up/run-main.ts";
 import type { Ready } from "./set-up/set-up.ts";
 import { type Shrunk, shrink } from "./set-up/shrink.ts";
 import { capacityOf, measuredLimits } from "./set-up/solo-runs.ts";
@@ -61,18 +60,17 @@ export async function prepare(
   async function rebuild(
     sources: Sources,
     flags = (unit: Unit) => unit.flags,
-  ): Promise<CProgram | undefined> {
+  ): Promise<Ready | undefined> {
     const again = new Workshop(tools, sources, join(folder, `copy-${copies++}`), byValue);
     const rebuilt = await Promise.all(units.map((unit) => again.compile(unit.path, flags(unit))));
-    return rebuilt.some(({ error }) => error)
-      ? undefined
-      : link(again, await runtime, rebuilt, built.layers, handIn.others);
+    if (rebuilt.some(({ error }) => error)) return undefined;
+    const program = await link(again, await runtime, rebuilt, built.layers, handIn.others);
+    return { program, setUp: setUpOf(program, main) };
   }
-  const program = (byValue.length > 0 && (await rebuild(handIn.sources))) || linked.program;
+  const { program, setUp } = (byValue.length > 0 && (await rebuild(handIn.sources))) || linked;
   const { layers, obstacles, notes } = checkableLayers(program);
   const constants = await constantsOf(workshop, built.units);
   const declared = (constants.get("N_PROC") ?? constants.get("CV_MAXPROC"))?.value;
-  const setUp = setUpOf(program, main);
   const { serves, sleeps, ...limits } = measuredLimits({ program, setUp }, layers, declared);
   const hasFifo = layers.includes("fifo");
   const ready = { program, setUp: { ...setUp, ...limits } };
@@ -82,9 +80,8 @@ export async function prepare(
     const sources = sourcesWith(handIn.sources, macro, value);
     const copy = await rebuild(sources, ({ flags }) => flagsWith(flags, macro, value));
     // Main may need the large buffer to get as far as its fork.
-    const unitOfMain = !main?.obstacle && units.find(({ path }) => path === main?.path);
-    if (!copy || (unitOfMain && findMain(copy, unitOfMain).obstacle)) return;
-    return { program: copy, setUp: { ...setUpOf(copy, main), ...limits } };
+    if (!copy || (copy.setUp.whyNoMain && !setUp.whyNoMain)) return undefined;
+    return { ...copy, setUp: { ...copy.setUp, ...limits } };
   }
   const small = hasFifo ? await shrink(full, constants, withMacro) : undefined;
 
@@ -125,17 +122,17 @@ async function linkWithMain(
   runtime: Runtime,
   built: Built,
   handIn: HandIn,
-): Promise<{ program: CProgram; units: readonly Unit[]; main: Main | undefined }> {
+): Promise<Ready & { units: readonly Unit[]; main: Unit | undefined }> {
   const mains = mainsFor(built, built.all).slice(0, MAINS_TRIED);
   const compiled = built.all.filter(({ error }) => !error);
   const tried = [];
-  for (const unit of mains.length > 0 ? mains : [undefined]) {
-    const units = [...new Set([...built.units, ...(unit && !unit.error ? [unit] : [])])];
-    addProviders(units, compiled, (candidates) => nearestFirst(candidates, unit?.path ?? "")[0]);
+  for (const main of mains.length > 0 ? mains : [undefined]) {
+    const units = [...new Set([...built.units, ...(main && !main.error ? [main] : [])])];
+    addProviders(units, compiled, (candidates) => nearestFirst(candidates, main?.path ?? "")[0]);
     const program = await link(workshop, runtime, units, built.layers, handIn.others);
-    const main = unit && findMain(program, unit);
-    if (!main?.obstacle) return { program, units, main };
-    tried.push({ program, units, main });
+    const linked = { program, setUp: setUpOf(program, main), units, main };
+    if (!linked.setUp.whyNoMain) return linked;
+    tried.push(linked);
   }
   return tried[0];
 }

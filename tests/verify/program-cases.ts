@@ -157,6 +157,15 @@ export const PASS = [
     inMain(IN_FILE, "sem_init(", "ftruncate(fd, sizeof *s), sem_init("),
     "main.c sets things up",
   ],
+  [
+    "main accepts other arguments once the buffer is shrunk",
+    inMain(
+      T,
+      "int main(void) {",
+      "int main(int argc, char **argv) {\n    if (argc < 2 || atoi(argv[1]) > MYFIFO_BUFSIZ) return 2;",
+    ),
+    "MYFIFO_BUFSIZ is 2",
+  ],
   ["main wants options", OPTIONS, "with the arguments -w4 -n4"],
   [
     "the lock prefix has a slash",

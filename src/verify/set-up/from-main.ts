@@ -2,20 +2,20 @@
 // apart from the assignment's own `my_procnum`.
 import { N_PROC } from "../../machine/machine.ts";
 import type { CVariable } from "../compile/debug-info.ts";
-import type { CProgram } from "../compile/program.ts";
 import { PROCESS, Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong } from "./conventions.ts";
 import { highestNumber, isBlank, judgeMain, type MainStruct, twinAmong } from "./main-mistakes.ts";
-import { MainRecord } from "./main-record.ts";
+import type { MainRecord } from "./main-record.ts";
 import { isShared } from "./memory-map.ts";
 import { MoreProcessors } from "./more-processors.ts";
 import { numberArguments, rolesOf } from "./parameters.ts";
 import { NUMBER } from "./patterns.ts";
-import { type Main, RANKS, variablesOf } from "./run-main.ts";
+import { RANKS, variablesOf } from "./run-main.ts";
 import type { Cell, SetUp } from "./set-up.ts";
 
 const SIG_IGN = 1n;
+const FOLLOWED = ["at-work", "returned", "exited"];
 
 /** The cell of the assignment's my_procnum, which means what the assignment says unless main shows otherwise. */
 export function myProcnumAmong(variables: readonly CVariable[]): Cell | undefined {
@@ -33,14 +33,9 @@ export function myProcnumAmong(variables: readonly CVariable[]): Cell | undefine
   };
 }
 
-export function setUpFromMain(program: CProgram, main: Main): SetUp {
-  using session = new Session(program.facts);
-  const scalars = variablesOf(program, program.library).filter(
-    ({ type }) => type.kind === "scalar",
-  );
-  const before = scalars.map(({ address, type }) => session.peek(address, type.size));
-  const record = new MainRecord(program, session, main);
-
+/** `record` has some process at work. */
+export function setUpFromMain(record: MainRecord): SetUp {
+  const { program, session, main } = record;
   const handler = program.functionAt(record.handlerOf(record.guide) + 1);
   const variables = variablesOf(program, program.library.union(program.reach([handler?.name])));
   const areas = record.areasFrom(variables);
@@ -77,12 +72,15 @@ export function setUpFromMain(program: CProgram, main: Main): SetUp {
   }));
   const { roles, doubts } = rolesOf(program, more);
   // The hooks miss what sscanf writes, and a value that main's file gives its own variable.
-  for (const [n, { name, address, type, unit }] of scalars.entries()) {
+  using untouched = new Session(program.facts);
+  for (const { name, address, type, unit } of variablesOf(program, program.library)) {
+    if (type.kind !== "scalar" || address === myProcnum?.root || record.writersOf(address, 1)[0])
+      continue;
     const value = session.peek(address, type.size);
-    const isUnhooked = record.writersOf(address, 1)[0] === 0 && address !== myProcnum?.root;
-    if (isUnhooked && (value !== before[n] || unit === main.path)) more.noteSetting(name, value);
+    if (value !== untouched.peek(address, type.size) || unit === main.path)
+      more.noteSetting(name, value);
   }
-  if (record.hasLostChild)
+  if (record.stops.slice(1).some(({ outcome }) => !FOLLOWED.includes(outcome)))
     more.doubt("has a child that could not be followed to its first operation");
 
   const given = main.args.length > 0 ? ` with the arguments ${main.args.join(" ")}` : "";

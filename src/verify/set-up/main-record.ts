@@ -4,7 +4,7 @@ import { N_PROC } from "../../machine/machine.ts";
 import type { CFunction, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
 import { CONSTANTS, RECORDS } from "../runtime/protocol.ts";
-import { PROCESS, type Session } from "../runtime/session.ts";
+import { PROCESS, type Reply, type Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong, structOf } from "./conventions.ts";
 import {
@@ -20,7 +20,6 @@ import { childrenAmong } from "./patterns.ts";
 import { type Main, runMain } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
-const FOLLOWED = ["at-work", "returned", "exited"];
 const BLOCKING: readonly unknown[] = ["wait", "read", "write"];
 const MOST_BYTES = 2 ** 18;
 
@@ -50,8 +49,8 @@ export class MainRecord {
   readonly sleepers: readonly MainProcess[];
   /** The process that the harness's processors are modelled on, and whose pointers are followed. */
   readonly guide: MainProcess;
-  /** A child neither came to an operation nor ended. */
-  readonly hasLostChild: boolean;
+  /** How each process stopped, at work or not, the parent first. */
+  readonly stops: readonly Reply[];
 
   /** Runs main in the session. */
   constructor(
@@ -59,8 +58,8 @@ export class MainRecord {
     readonly session: Session,
     readonly main: Main,
   ) {
-    const stops = runMain(program, session, main);
-    const processes = stops.flatMap(({ outcome, pcs, details: args, memory }, n) => {
+    this.stops = runMain(program, session, main);
+    const processes = this.stops.flatMap(({ outcome, pcs, details: args, memory }, n) => {
       const operation = outcome === "at-work" && program.functionAt(pcs[0]);
       if (!operation) return [];
       const struct = structAmong(operation, args);
@@ -68,7 +67,6 @@ export class MainRecord {
       return { pid: FIRST_PID + n, operation, args, struct, site, memory };
     });
     this.processes = processes;
-    this.hasLostChild = stops.slice(1).some(({ outcome }) => !FOLLOWED.includes(outcome));
     this.sleepers = processes.filter(({ operation }) =>
       BLOCKING.includes(program.operations.get(operation.name)?.operation),
     );

@@ -1,19 +1,26 @@
 // Where a solution's set-up comes from: its adapter, its main, or failing those the assignment.
 import { codeOf } from "../../base/code.ts";
+import { Undecided } from "../../explore/sim/subject.ts";
 import { N_PROC } from "../../machine/machine.ts";
 import type { CProgram } from "../compile/program.ts";
+import type { Unit } from "../compile/units.ts";
+import { mishapOf } from "../runtime/mishaps.ts";
+import { Session } from "../runtime/session.ts";
 import { isPointer, structOf } from "./conventions.ts";
 import { myProcnumAmong, setUpFromMain } from "./from-main.ts";
+import { MainRecord } from "./main-record.ts";
 import { rolesOf } from "./parameters.ts";
-import { type Main, variablesOf } from "./run-main.ts";
+import { argumentsToTry, variablesOf } from "./run-main.ts";
 import type { Cell, Doubt, SetUp } from "./set-up.ts";
 
 const NOTHING_AMISS = { doubts: [], mistakes: [], suspected: [], unseen: [], highest: undefined };
 const NOTHING_FROM_MAIN = { ...NOTHING_AMISS, main: undefined, templates: {} };
 const INSTALLS = ["signal", "__sysv_signal", "sigaction"];
 
-export function setUpOf(program: CProgram, main: Main | undefined): SetUp {
-  const setUp = main && !main.obstacle ? setUpFromMain(program, main) : withoutMain(program, main);
+/** `main` is the file that has the main to go by, if any has. */
+export function setUpOf(program: CProgram, main: Unit | undefined): SetUp {
+  const watched = main && (main.error ?? watchMain(program, main));
+  const setUp = typeof watched === "object" ? watched : withoutMain(program, main, watched);
   const startsProcessors = program.function("semlab_processor");
   if (program.function("semlab_setup")) {
     // The adapter replaces what main does before it forks. What main's children set is still copied,
@@ -30,12 +37,31 @@ export function setUpOf(program: CProgram, main: Main | undefined): SetUp {
   return { ...setUp, doubts: [...setUp.doubts, ...commonDoubts(program, setUp)] };
 }
 
+/** The set-up that main makes with the fewest arguments that get it to work; or else why none do. */
+function watchMain(program: CProgram, { path, main: name }: Unit): SetUp | string {
+  try {
+    for (const args of [[], ...argumentsToTry(program, name)]) {
+      using session = new Session(program.facts);
+      const record = new MainRecord(program, session, { path, name, args });
+      if (record.processes.length > 0) return setUpFromMain(record);
+      const stuck = record.stops.find(
+        ({ outcome }) => outcome === "unknown-call" || outcome === "endless",
+      );
+      if (stuck) return mishapOf(program, stuck, "it", "main").message.replace(/\.$/, "");
+    }
+  } catch (error) {
+    if (error instanceof Undecided) return error.message;
+    throw error;
+  }
+  return "none of its processes came to call an operation";
+}
+
 /** All that the assignment promises: zeroed memory, my_procnum, and a handler. */
-function withoutMain(program: CProgram, main: Main | undefined): SetUp {
+function withoutMain(program: CProgram, main: Unit | undefined, obstacle?: string): SetUp {
   const variables = variablesOf(program, program.library);
   const myProcnum = myProcnumAmong(variables);
   const needsHandler = !INSTALLS.some((name) => program.library.has(name));
-  const why = main ? `${main.path} could not be run (${main.obstacle})` : "there is no main";
+  const why = main ? `${main.path} could not be run (${obstacle})` : "there is no main";
 
   // A main that was not run may have set any variable or member that it can reach.
   const others = [...program.facts.uses].flatMap(([user, used]) =>
@@ -65,6 +91,7 @@ function withoutMain(program: CProgram, main: Main | undefined): SetUp {
   const isTest = words.has("fork") && program.namesOf(top).some((name) => words.has(name));
   return {
     ...NOTHING_FROM_MAIN,
+    whyNoMain: why,
     unseen: main && isTest ? [why] : [],
     needsHandler,
     variables,

@@ -1,11 +1,8 @@
 // Runs a solution's own main, until each of its processes calls its first operation. Meanwhile
 // runtime/watch.c records what they set up.
-import { Undecided } from "../../explore/sim/subject.ts";
 import type { CType, CVariable } from "../compile/debug-info.ts";
 import type { CProgram } from "../compile/program.ts";
-import type { Unit } from "../compile/units.ts";
-import { mishapOf } from "../runtime/mishaps.ts";
-import { type Reply, Session } from "../runtime/session.ts";
+import type { Reply, Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 
 /** A main of the solution's: its file, its name once compiled, and the arguments that it needs. */
@@ -13,8 +10,6 @@ export interface Main {
   readonly path: string;
   readonly name: string;
   readonly args: readonly string[];
-  /** Why it cannot be followed until it is at work, if it cannot. */
-  readonly obstacle?: string;
 }
 
 /** A write is recorded with the rank of the code that made it. Main outranks all of these. */
@@ -51,29 +46,8 @@ export function runMain(program: CProgram, session: Session, { name, args }: Mai
   );
 }
 
-/** With the fewest arguments that make it fork and get to work; or else with the reason why none do. */
-export function findMain(program: CProgram, { path, main: name, error }: Unit): Main {
-  const unrun = (obstacle: string): Main => ({ path, name, args: [], obstacle });
-  if (error) return unrun(error);
-  try {
-    for (const args of [[], ...argumentsToTry(program, name)]) {
-      using session = new Session(program.facts);
-      const stops = runMain(program, session, { path, name, args });
-      if (stops.some(({ outcome }) => outcome === "at-work")) return { path, name, args };
-      const stuck = stops.find(
-        ({ outcome }) => outcome === "unknown-call" || outcome === "endless",
-      );
-      if (stuck) return unrun(mishapOf(program, stuck, "it", "main").message.replace(/\.$/, ""));
-    }
-  } catch (thrown) {
-    if (thrown instanceof Undecided) return unrun(thrown.message);
-    throw thrown;
-  }
-  return unrun("none of its processes came to call an operation");
-}
-
 /** Any option that getopt is told has a value gets one. The run shows whether main accepts them. */
-function argumentsToTry(program: CProgram, main: string): string[][] {
+export function argumentsToTry(program: CProgram, main: string): string[][] {
   if (!program.function(main)?.parameters.length) return [];
   const text = program.textOf(program.home(main)?.file);
   const [, letters = ""] = /\bgetopt\w*\s*\([^";]*"(.*?)"/.exec(text) ?? [];

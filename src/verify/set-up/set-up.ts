@@ -46,6 +46,8 @@ export interface Doubt {
 
 export interface SetUp {
   readonly main: Main | undefined;
+  /** Why no main was followed until it was at work, if none was. */
+  readonly whyNoMain?: string;
   /** No code that can be run installs a handler, so the harness gives SIGUSR1 an empty one. */
   readonly needsHandler: boolean;
   /** Zeroed memory is no free lock, and only a higher layer's init makes it one. So a lone lock is released first. */
