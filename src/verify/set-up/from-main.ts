@@ -5,14 +5,14 @@ import type { CVariable } from "../compile/debug-info.ts";
 import { PROCESS, Session } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong } from "./conventions.ts";
-import { highestNumber, isBlank, judgeMain, type MainStruct, twinAmong } from "./main-mistakes.ts";
-import type { MainRecord } from "./main-record.ts";
+import { highestNumber, isBlank, judgeMain, twinAmong } from "./main-mistakes.ts";
+import type { MainRecord, WrittenCell } from "./main-record.ts";
 import { isShared } from "./memory-map.ts";
 import { MoreProcessors } from "./more-processors.ts";
 import { numberArguments, rolesOf } from "./parameters.ts";
 import { NUMBER } from "./patterns.ts";
 import { RANKS, variablesOf } from "./run-main.ts";
-import type { Cell, SetUp } from "./set-up.ts";
+import type { Cell, SetUp, Template } from "./set-up.ts";
 
 const SIG_IGN = 1n;
 const FOLLOWED = ["at-work", "returned", "exited"];
@@ -45,7 +45,7 @@ export function setUpFromMain(record: MainRecord): SetUp {
 
   const more = new MoreProcessors(record, myProcnum?.root);
   more.findNumbers(
-    [...ofVariables, ...structs.flatMap(({ written }) => written)],
+    [...ofVariables, ...structs.flatMap(({ cells }) => cells)],
     numberArguments(record),
   );
   const cells = [
@@ -62,14 +62,7 @@ export function setUpFromMain(record: MainRecord): SetUp {
   const number =
     program.working.has("my_procnum") && cells.some(isMyProcnum) ? myProcnum : undefined;
 
-  const templates = structs.map(({ layer, isPrivate, isBlank, written }) => ({
-    layer,
-    isPrivate,
-    hasOwnMemory: written.some(({ type, isUncertain }) => type?.kind === "pointer" && !isUncertain),
-    // The models choose a semaphore's count, so only its init function can give them one.
-    skipsInit: isBlank && layer !== "sem",
-    cells: more.cellsOf(written),
-  }));
+  const templates = structs.map((one) => ({ ...one, cells: more.cellsOf(one.cells) }));
   const { roles, doubts } = rolesOf(program, more);
   // The hooks miss what sscanf writes, and a value that main's file gives its own variable.
   using untouched = new Session(program.facts);
@@ -85,7 +78,7 @@ export function setUpFromMain(record: MainRecord): SetUp {
 
   const given = main.args.length > 0 ? ` with the arguments ${main.args.join(" ")}` : "";
   return {
-    ...judgeMain(record, structs, areas, number, Boolean(isSupplied)),
+    ...judgeMain(record, templates, areas, number, Boolean(isSupplied)),
     main,
     needsHandler: false,
     variables,
@@ -107,7 +100,7 @@ export function setUpFromMain(record: MainRecord): SetUp {
 }
 
 /** The first two structs that main initialised, or else that it used. */
-function structsOf(record: MainRecord, layer: LayerName): MainStruct[] {
+function structsOf(record: MainRecord, layer: LayerName): Template<WrittenCell>[] {
   const init = record.program.operation(layer, "init");
   const initialised = init ? record.callsOf(init).map((args) => structAmong(init, args)) : [];
   const used = [...new Set(record.usersOf(layer).map(({ struct }) => struct))];
@@ -120,8 +113,11 @@ function structsOf(record: MainRecord, layer: LayerName): MainStruct[] {
     .map((address) => {
       const areas = record.areasOf(layer, address);
       const isPrivate = !isShared(address) && areas.some((area) => isShared(area.address));
-      const written = record.written(areas, RANKS[layer]);
-      return { layer, isPrivate, isBlank: blank.includes(address), written };
+      const cells = record.written(areas, RANKS[layer]);
+      const hasOwnMemory = cells.some(
+        ({ type, isUncertain }) => type?.kind === "pointer" && !isUncertain,
+      );
+      return { layer, isPrivate, hasOwnMemory, isBlank: blank.includes(address), cells };
     });
 }
 

@@ -128,7 +128,8 @@ export class Instance {
     for (const cell of template?.cells ?? [])
       if (!cell.isPersonal && cell.route.length === 1) this.set({ ...cell, root }, 0);
     const how = layer === "lock" && this.setUp.releasesLock ? "unlock" : "init";
-    const init = template?.skipsInit ? undefined : program.operation(layer, how);
+    // The models choose a semaphore's count, so only its init function can give them one.
+    const init = template?.isBlank && layer !== "sem" ? undefined : program.operation(layer, how);
     const request = init && ({ ...this.callOf(init, [root], 0, count), mode: "plain" } as const);
     if (request && mayFail) session.run(request);
     else if (request) this.run(init, request);

@@ -4,19 +4,11 @@ import { type Finding, findingAt } from "../result.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
 import type { LayerName } from "../source/names.ts";
 import { structOf } from "./conventions.ts";
-import type { MainProcess, MainRecord, WrittenCell } from "./main-record.ts";
+import type { MainProcess, MainRecord } from "./main-record.ts";
 import { type Area, isShared } from "./memory-map.ts";
-import type { Cell, SetUp } from "./set-up.ts";
+import type { Cell, SetUp, Template } from "./set-up.ts";
 
 const PAGE_BYTES = 4096;
-
-/** A struct that main initialised or used. `isPrivate` is as in a `Template`. */
-export interface MainStruct {
-  readonly layer: LayerName;
-  readonly isPrivate: boolean;
-  readonly isBlank: boolean;
-  readonly written: readonly WrittenCell[];
-}
 
 /**
  * `ofVariables` is the memory that the library's variables lead to. `myProcnum` is given if the
@@ -24,7 +16,7 @@ export interface MainStruct {
  */
 export function judgeMain(
   record: MainRecord,
-  structs: readonly MainStruct[],
+  templates: readonly Template[],
   ofVariables: readonly Area[],
   myProcnum: Cell | undefined,
   isSupplied: boolean,
@@ -45,7 +37,7 @@ export function judgeMain(
   } else if (myProcnum && isSupplied && new Set(processes.map(numberOf)).size < 2)
     unseen.push(`${main.path} was not seen to give any process a my_procnum of its own`);
 
-  for (const { layer } of structs.filter(({ isBlank }) => isBlank)) {
+  for (const { layer } of templates.filter(({ isBlank }) => isBlank)) {
     const [{ site, operation }] = record.usersOf(layer);
     const message = `${operation.name} is called on a struct that was never initialised.`;
     const finding = findingAt(site, "not-initialised", message);

@@ -23,15 +23,16 @@ export interface Cell {
 }
 
 /** How main made one of its structs. */
-export interface Template {
+export interface Template<C = Cell> {
+  readonly layer: LayerName;
   /** The library maps what it shares, and main keeps the struct itself in private memory. */
   readonly isPrivate: boolean;
   /** The members that main set by hand. A pointer comes before the cells that it leads to. */
-  readonly cells: readonly Cell[];
+  readonly cells: readonly C[];
   /** Main pointed a member at a mapping of its own. A copy would share that, so only one is made. */
   readonly hasOwnMemory: boolean;
   /** Main uses it without calling the init function. */
-  readonly skipsInit: boolean;
+  readonly isBlank: boolean;
 }
 
 /** What the harness passes for a parameter: the struct, the count or word, or what main passed. */
