@@ -13,7 +13,7 @@ import type { Inconclusive } from "./result.ts";
 import { obstacleTo } from "./set-up/conventions.ts";
 import { setUpOf } from "./set-up/origins.ts";
 import type { Ready } from "./set-up/set-up.ts";
-import { type Shrunk, shrink } from "./set-up/shrink.ts";
+import { shrink } from "./set-up/shrink.ts";
 import { capacityOf, measuredLimits } from "./set-up/solo-runs.ts";
 import { ARCHIVE } from "./source/entries.ts";
 import type { HandIn, Sources } from "./source/hand-in.ts";
@@ -26,7 +26,7 @@ const CANNOT_SHRINK = "the buffer cannot be shrunk safely, so only the acid test
 export interface Prepared {
   readonly full: Ready;
   /** With a buffer of 2 slots, if it can be shrunk. */
-  readonly small: Shrunk | undefined;
+  readonly small: Ready | undefined;
   /** The layers that can be checked, lowest first, and why the others cannot. */
   readonly layers: readonly LayerName[];
   readonly obstacles: readonly Inconclusive[];
@@ -81,7 +81,8 @@ export async function prepare(
     const copy = await rebuild(sources, ({ flags }) => flagsWith(flags, macro, value));
     // Main may need the large buffer to get as far as its fork.
     if (!copy || (copy.setUp.whyNoMain && !setUp.whyNoMain)) return undefined;
-    return { ...copy, setUp: { ...copy.setUp, ...limits } };
+    const assumed = [`for the models, ${macro} is ${value}`];
+    return { ...copy, setUp: { ...copy.setUp, ...limits, assumed } };
   }
   const small = hasFifo ? await shrink(full, constants, withMacro) : undefined;
 
@@ -110,8 +111,7 @@ export async function prepare(
       ...(limits.releasesLock ? ["a spin lock by itself starts as spin_unlock leaves it"] : []),
       ...setUp.assumed,
       ...(passedOver.length > 0 ? [`${listed(passedOver, "and")} can be left out`] : []),
-      ...(small ? [`for the models, ${small.macro} is ${small.value}`] : []),
-      ...(hasFifo && !small ? [CANNOT_SHRINK] : []),
+      ...(hasFifo ? (small?.setUp.assumed ?? [CANNOT_SHRINK]) : []),
     ],
   };
 }

@@ -11,25 +11,21 @@ import {
   workOf,
 } from "../source/names.ts";
 import { type CFunction, type DebugInfo, type Line, OWN_PREFIX } from "./debug-info.ts";
+import type { Unit } from "./units.ts";
 
 /** Plain data, so that it can be sent to a Worker. */
-export interface Facts extends DebugInfo {
+export interface Facts extends DebugInfo, Pick<Unit, "uses" | "called" | "assembly"> {
   readonly path: string;
   readonly sources: Sources;
   readonly layers: Layers;
   /** By address. */
   readonly lines: readonly Line[];
-  /** For each function and variable: the names that it calls or mentions. */
-  readonly uses: ReadonlyMap<string, readonly string[]>;
-  readonly called: ReadonlySet<string>;
   /** Names that no file defines and that are unknown in libc, in the order of their spare memory. */
   readonly missing: readonly string[];
   /** The calls into libc that only the set-up may make. */
   readonly forSetUp: readonly string[];
   /** The names under which it gets the runtime's test-and-set. */
   readonly suppliedTas: readonly string[];
-  /** By function: its inline assembly. */
-  readonly assembly: ReadonlyMap<string, string>;
 }
 
 /** These names, and all that they use, directly or not. */

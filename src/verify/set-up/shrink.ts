@@ -9,11 +9,6 @@ import { capacityOf, goesRound } from "./solo-runs.ts";
 const SLOTS = 2;
 const MOST_TRIALS = 4;
 
-export interface Shrunk extends Ready {
-  readonly macro: string;
-  readonly value: number;
-}
-
 /** How a macro may give the size: as slots, as bytes, or as a power of two. */
 const MEASURES = [(slots: number) => slots, (slots: number) => 8 * slots, Math.log2];
 
@@ -22,7 +17,7 @@ export async function shrink(
   full: Ready,
   constants: ReadonlyMap<string, Constant>,
   rebuild: (macro: string, value: number) => Promise<Ready | undefined>,
-): Promise<Shrunk | undefined> {
+): Promise<Ready | undefined> {
   const { capacity } = full;
   const lengths = arraysIn(structOf(full.program, "fifo"));
   const sizes = capacity
@@ -46,7 +41,7 @@ export async function shrink(
     if (!hasShrunk || changed.length > 1 || changed[0] > SLOTS + 1) continue;
     // The code may know the size in a second way, and then the copy has a bug that the original lacks.
     if (goesRound(small, holds ?? SLOTS) || !goesRound(full, capacity ?? slots))
-      return { ...small, macro, value, capacity: holds };
+      return { ...small, capacity: holds };
   }
 }
 
