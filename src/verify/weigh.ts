@@ -126,13 +126,8 @@ function joinHighNumbers(observations: readonly Observation[]): readonly Observa
 }
 
 /** What the sizes that were measured say of the assignment's. */
-function ofSizes({
-  layers,
-  serves,
-  constants,
-  full: { capacity },
-  small,
-}: Prepared): Observation[] {
+function ofSizes({ layers, serves, constants, full, small }: Prepared): Observation[] {
+  const { capacity } = full;
   const observations: Observation[] = [];
   if (serves < N_PROC && layers.some((layer) => layer !== "lock")) {
     const macros = [constants.get("N_PROC"), ...constants.values()];
@@ -188,16 +183,12 @@ function checksOf(
 }
 
 /** Whether the run for one requirement bears out another too. */
-function bearsOut(
-  one: RequirementName,
-  other: RequirementName,
-  { full, constants }: Prepared,
-): boolean {
-  const { setUp, capacity } = full;
+function bearsOut(one: RequirementName, other: RequirementName, prepared: Prepared): boolean {
+  const { setUp, capacity } = prepared.full;
   if (one === "acid-many-writers")
     return other === "64-processors" && setUp.processors >= N_PROC - 1;
   if (one !== "acid-one-writer" || !capacity) return false;
-  if (other === "fifo-capacity") return capacity === constants.get("MYFIFO_BUFSIZ")?.value;
+  if (other === "fifo-capacity") return capacity === prepared.constants.get("MYFIFO_BUFSIZ")?.value;
   return other === "fifo-blocks";
 }
 

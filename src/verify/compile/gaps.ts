@@ -49,17 +49,15 @@ export function undefinedParts(
 /** The file that should have had a layer's code, and why it does not. */
 function likelyHome(layer: LayerName, handIn: HandIn): { path: string; why: string } | undefined {
   const stems = new RegExp(LAYERS[layer].prefix.replaceAll(" ", "|"), "i");
-  const unread = [...handIn.others].flatMap(([path, text]) => {
+  for (const [path, text] of [...handIn.others, ...handIn.sources]) {
+    if (!stems.test(basename(path))) continue;
     if (text === null) return { path, why: "is a link to nothing" };
     if (OTHER_LANGUAGE.test(path))
       return { path, why: "is not read, since only .c and .h files are" };
-    return /\.s$/i.test(path) ? { path, why: "is assembly, which is not read" } : [];
-  });
-  const read = [...handIn.sources].flatMap(([path, text]) => {
+    if (/\.s$/i.test(path)) return { path, why: "is assembly, which is not read" };
     const isEmpty = !codeOf(text).replace(/#.*/g, "").trim();
-    return /c$/i.test(path) ? { path, why: isEmpty ? "has no code" : "does not define it" } : [];
-  });
-  return [...unread, ...read].find(({ path }) => stems.test(basename(path)));
+    if (/\.c$/i.test(path)) return { path, why: isEmpty ? "has no code" : "does not define it" };
+  }
 }
 
 function underOtherNames(all: readonly Unit[], { fifo, cv, sem }: Layers): Inconclusive[] {
