@@ -12,6 +12,7 @@ import {
   SPIN,
   TEXTBOOK as T,
   UNMASK,
+  under,
   without,
 } from "./edits.ts";
 import { archive, writeFolder, zipped } from "./solutions.ts";
@@ -118,6 +119,14 @@ export const PASS = [
       },
       "-DUSE_LOCK, as Makefile says",
     ],
+    ...["VPATH = src", "vpath %.c src"].map((search) => [
+      `make finds the files by ${search}`,
+      {
+        ...under("src", NEEDS_DEFINE),
+        Makefile: `${search}\nCFLAGS = -DUSE_LOCK\na: main.o sem.o spin.o absent.o\n\t$(CC) -o $@ $^\n`,
+      },
+      "-DUSE_LOCK, as Makefile says",
+    ]),
     ...["-include config.h", "-imacros config.h", "-Wp,-DUSE_LOCK"].map((flag) => [
       `the definition comes by ${flag}`,
       {

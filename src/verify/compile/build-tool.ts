@@ -1,6 +1,6 @@
 // Asks make or cmake which programs a hand-in builds, from which files, and with which flags.
 import { appendFileSync, readFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { messageOf } from "../../machine/check.ts";
 import { type Files, programsIn } from "../source/commands.ts";
 import { type HandIn, writeSources } from "../source/hand-in.ts";
@@ -29,6 +29,7 @@ export async function askBuildTools(
 ): Promise<{ targets: Target[]; failures: Map<string, string> }> {
   const folder = join(parent, "build");
   const [targets, failures] = [[] as Target[], new Map<string, string>()];
+  const paths = [...sources.keys()];
   const buildFiles = [...others.keys()].filter((path) => BUILD_FILE.test(path));
   const rank = (path: string): number => 2 * path.split("/").length + Number(/CMake/i.test(path));
   for (const from of buildFiles.sort((a, b) => rank(a) - rank(b))) {
@@ -39,9 +40,14 @@ export async function askBuildTools(
     try {
       writeSources(new Map([...sources, ...others]), folder);
       const ask = /CMake/i.test(basename(from)) ? askCMake : askMake;
-      const outputs = await ask(tools, join(folder, from), text);
+      const outputs = await ask(
+        tools,
+        join(folder, from),
+        text,
+        paths.map((path) => relative(dirname(from), path)),
+      );
       const found = outputs.flatMap((output, n) =>
-        programsIn(output, folder, [...sources.keys()]).map((one) => ({
+        programsIn(output, folder, paths).map((one) => ({
           ...one,
           from,
           isDefault: n === 0,
@@ -58,9 +64,22 @@ export async function askBuildTools(
 }
 
 /** What plain `make` would run, and then what each target that the file names would. */
-async function askMake(tools: Tools, file: string, text: string): Promise<string[]> {
-  // The rule stands in for any file that was not handed in.
-  const make = ["make", "-nBkw", "-f", basename(file), "--eval=.DEFAULT: ; @:"];
+async function askMake(
+  tools: Tools,
+  file: string,
+  text: string,
+  sources: readonly string[],
+): Promise<string[]> {
+  // The rule stands in for any file that was not handed in. It must not remake a source, since make
+  // would then forget in which folder of VPATH it found that.
+  const make = [
+    "make",
+    "-nBkw",
+    "-f",
+    basename(file),
+    "--eval=.DEFAULT: ; @:",
+    ...sources.map((path) => `--old-file=${path}`),
+  ];
   const named = new Set(text.match(/^\w[\w-]*(?:\.out|\.exe)?(?=\s*:(?!.*=))/gm));
   const others = [...named]
     .slice(0, 20)
