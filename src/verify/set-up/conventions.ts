@@ -32,6 +32,12 @@ export function structOf(program: CProgram, layer: LayerName): CType {
   return fn?.parameters.find(isPointer)?.type.of ?? VOID;
 }
 
+/** A type, and those of all its members and elements. Pointers are not followed. */
+export function typesIn(type: CType): CType[] {
+  const parts = type.kind === "array" ? [type.of as CType] : type.members?.map((one) => one.type);
+  return [type, ...(parts?.flatMap(typesIn) ?? [])];
+}
+
 /** Why a layer cannot be checked, if it cannot. An unknown call shows only when it is made. */
 export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | undefined {
   const { layers, forSetUp, uses, assembly } = program.facts;
@@ -52,7 +58,9 @@ export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | 
     const message = `There is no spin_lock to go with cv_wait. ${TRY_ADAPTER}`;
     return new Inconclusive("not-defined", message, home);
   }
-  if (hasBitFields(structOf(program, layer))) {
+  if (
+    typesIn(structOf(program, layer)).some(({ members }) => members?.some(({ isBits }) => isBits))
+  ) {
     const message = "Bit-fields in shared memory are not simulated. Use plain members.";
     return new Inconclusive("not-simulated", message, home);
   }
@@ -82,9 +90,4 @@ function fits(
     parameters.length <= 4;
   const returnsPlainly = returns.kind !== "pointer" && returns.kind !== "struct";
   return isPlain && !isIndirect && returnsResult && hasValue && returnsPlainly;
-}
-
-function hasBitFields(type: CType): boolean {
-  if (type.kind === "array") return hasBitFields(type.of as CType);
-  return type.members?.some((member) => member.isBits || hasBitFields(member.type)) ?? false;
 }

@@ -1,8 +1,7 @@
 // A FIFO of 4,096 slots never fills in a model, so the explorer gets a copy with 2. Which macro sets
 // the size is found by trial: it is changed, and the program is built again and measured.
 import type { Constant } from "../compile/constants.ts";
-import type { CType } from "../compile/debug-info.ts";
-import { structOf } from "./conventions.ts";
+import { structOf, typesIn } from "./conventions.ts";
 import type { Ready } from "./set-up.ts";
 import { capacityOf, goesRound } from "./solo-runs.ts";
 
@@ -19,7 +18,7 @@ export async function shrink(
   rebuild: (macro: string, value: number) => Promise<Ready | undefined>,
 ): Promise<Ready | undefined> {
   const { capacity } = full;
-  const lengths = arraysIn(structOf(full.program, "fifo"));
+  const lengths = arrayLengths(full);
   const sizes = capacity
     ? [capacity, capacity + 1, capacity - 1]
     : lengths.toSorted((a, b) => b - a);
@@ -34,9 +33,7 @@ export async function shrink(
     const small = await rebuild(macro, value);
     if (!small) continue;
     const holds = capacityOf(small);
-    const changed = arraysIn(structOf(small.program, "fifo")).filter(
-      (length, n) => length !== lengths[n],
-    );
+    const changed = arrayLengths(small).filter((length, n) => length !== lengths[n]);
     const hasShrunk = capacity ? holds && holds <= SLOTS + 1 : changed.length > 0;
     if (!hasShrunk || changed.length > 1 || changed[0] > SLOTS + 1) continue;
     // The code may know the size in a second way, and then the copy has a bug that the original lacks.
@@ -45,8 +42,10 @@ export async function shrink(
   }
 }
 
-/** The length of each array in a type. */
-function arraysIn({ kind, size, of, members = [] }: CType): number[] {
-  if (kind === "array" && of?.size) return [size / of.size, ...arraysIn(of)];
-  return members.flatMap(({ type }) => arraysIn(type));
+/** The length of each array in the FIFO's struct. */
+function arrayLengths({ program }: Ready): number[] {
+  const types = typesIn(structOf(program, "fifo"));
+  return types.flatMap(({ kind, size, of }) =>
+    kind === "array" && of?.size ? size / of.size : [],
+  );
 }
