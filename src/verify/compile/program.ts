@@ -39,7 +39,7 @@ export class CProgram {
   /** The layers that it has, highest first. */
   readonly layers: readonly LayerName[];
   /** By the name of the solution's function for each. */
-  readonly operations: ReadonlyMap<string, { layer: LayerName; operation: OperationName }>;
+  readonly operations = new Map<string, { layer: LayerName; operation: OperationName }>();
   /** The functions and variables that the operations reach; and those that they or the inits do. */
   readonly working: ReadonlySet<string>;
   readonly library: ReadonlySet<string>;
@@ -47,14 +47,13 @@ export class CProgram {
 
   constructor(readonly facts: Facts) {
     this.layers = LAYER_NAMES.filter((layer) => facts.layers[layer]);
-    this.operations = new Map(
-      this.layers.flatMap((layer) =>
-        operationsOf(layer).flatMap((operation) =>
-          this.namesOf(layer, [operation]).map((name) => [name, { layer, operation }]),
-        ),
-      ),
-    );
-    this.working = this.reach(this.layers.flatMap((layer) => this.namesOf(layer, workOf(layer))));
+    for (const layer of this.layers) {
+      for (const operation of operationsOf(layer)) {
+        const name = facts.layers[layer]?.[operation];
+        if (name) this.operations.set(name, { layer, operation });
+      }
+    }
+    this.working = this.reach(this.functionsFor(this.layers.flatMap(workOf)));
     this.library = this.reach([...this.operations.keys()]);
   }
 
@@ -62,9 +61,16 @@ export class CProgram {
     return reach(this.facts.uses, roots);
   }
 
-  /** The solution's names for those of these operations that it has. */
-  namesOf(layer: LayerName, operations: readonly OperationName[] = operationsOf(layer)): string[] {
-    return operations.flatMap((operation) => this.facts.layers[layer]?.[operation] ?? []);
+  /** The names of a layer's operations. */
+  namesOf(layer: LayerName): string[] {
+    return operationsOf(layer).flatMap((operation) => this.facts.layers[layer]?.[operation] ?? []);
+  }
+
+  /** The solution's names for the operations among these, in whichever layer. */
+  functionsFor(wanted: readonly string[]): string[] {
+    return [...this.operations].flatMap(([name, one]) =>
+      wanted.includes(one.operation) ? name : [],
+    );
   }
 
   operation(layer: LayerName, operation: OperationName): CFunction | undefined {

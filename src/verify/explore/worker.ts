@@ -29,9 +29,7 @@ answerWith((request: ModelsRequest, progress): ModelsAnswer => {
   for (const name of modelsFor(features)) {
     const { uses, isLarge, checks: requirement, departure, presumes = [] } = MODELS[name];
     if (!requirement || (isLarge && request.isQuick)) continue;
-    const functions = [...program.operations].flatMap(([fn, { operation }]) =>
-      uses.some((use) => use === operation) ? fn : [],
-    );
+    const functions = program.functionsFor(uses);
     const reached = program.reach(functions);
     const isSpoilt =
       has("undecided") ||

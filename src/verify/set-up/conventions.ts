@@ -65,7 +65,7 @@ export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | 
     return new Inconclusive("not-simulated", message, home);
   }
 
-  for (const name of program.reach(program.namesOf(layer, workOf(layer)))) {
+  for (const name of program.reach(program.functionsFor(workOf(layer)))) {
     const call = uses.get(name)?.find((used) => forSetUp.includes(used));
     const what = call ? `calls ${call}` : assembly.has(name) && "has inline assembly";
     if (!what) continue;

@@ -20,7 +20,6 @@ import { childrenAmong } from "./patterns.ts";
 import { type Main, runMain } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
-const BLOCKING: readonly unknown[] = ["wait", "read", "write"];
 const MOST_BYTES = 2 ** 18;
 
 /** A cell that was written from outside a layer, or in one process's private memory. */
@@ -67,9 +66,8 @@ export class MainRecord {
       return { pid: FIRST_PID + n, operation, args, struct, site, memory };
     });
     this.processes = processes;
-    this.sleepers = processes.filter(({ operation }) =>
-      BLOCKING.includes(program.operations.get(operation.name)?.operation),
-    );
+    const blocking = program.functionsFor(["wait", "read", "write"]);
+    this.sleepers = processes.filter(({ operation }) => blocking.includes(operation.name));
     // One that only wakes others may have no handler, so one that has a handler is preferred.
     this.guide =
       [...childrenAmong(processes), ...processes].find((one) => this.handlerOf(one)) ??
@@ -77,9 +75,8 @@ export class MainRecord {
   }
 
   usersOf(layer: LayerName): MainProcess[] {
-    return this.processes.filter(({ operation }) =>
-      this.program.namesOf(layer).includes(operation.name),
-    );
+    const names = this.program.namesOf(layer);
+    return this.processes.filter(({ operation }) => names.includes(operation.name));
   }
 
   /** The arguments of the first few calls of an init function. */
