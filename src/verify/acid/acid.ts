@@ -56,7 +56,7 @@ async function acidTest(run: ScaledRun, trial: Trial): Promise<Ending> {
   try {
     using memory = new AcidMemory(run.procs, run.writers * run.items);
     using session = new Session(trial.program.facts, memory.shared.fd);
-    launch(run, memory, new Instance(trial, session));
+    launch(run, memory, new Instance(trial.program, trial.setUp, session));
     const { stall, swings } = await supervise(run, trial, memory, session).finally(() =>
       session.ask("end_processes"),
     );

@@ -153,11 +153,8 @@ export class ModelRunner implements Disposable {
   }
 
   private start(orders: readonly StructOrder[]): CallGraphs {
-    const { facts, setUp } = this.request;
-    const instance = new Instance(
-      { program: this.program, setUp },
-      this.sessions.use(new Session(facts)),
-    );
+    const session = this.sessions.use(new Session(this.program.facts));
+    const instance = new Instance(this.program, this.request.setUp, session);
     const structs = orders.map(({ layer, name, count }) => instance.make(layer, name, count));
     return new CallGraphs(instance, structs);
   }

@@ -9,7 +9,7 @@ import { hasResult, obstacleTo, structOf } from "./conventions.ts";
 import { follow, MemoryMap } from "./memory-map.ts";
 import { valueFor } from "./patterns.ts";
 import { runMain } from "./run-main.ts";
-import type { Cell, Ready, SetUp, Template } from "./set-up.ts";
+import type { Cell, SetUp, Template } from "./set-up.ts";
 
 /** For a struct whose size is not known, or that has a flexible member. */
 const EXTRA_BYTES = 2 ** 16;
@@ -17,8 +17,6 @@ const EXTRA_BYTES = 2 ** 16;
 const ODD_COUNT = 77;
 
 export class Instance {
-  readonly program: CProgram;
-  readonly setUp: SetUp;
   readonly map = new MemoryMap((address) => Number(this.session.peek(address, 8)), "shared");
   /** What each processor sets as it starts. */
   private readonly personal: Cell[];
@@ -27,11 +25,10 @@ export class Instance {
 
   /** Does what the solution's main would, in a new session. */
   constructor(
-    { program, setUp }: Ready,
+    readonly program: CProgram,
+    readonly setUp: SetUp,
     readonly session: Session,
   ) {
-    this.program = program;
-    this.setUp = setUp;
     this.personal = [...setUp.cells];
     const adapter = program.function("semlab_setup");
     if (adapter) this.run(adapter, { mode: "plain", args: [] });

@@ -124,10 +124,10 @@ function run(instance: Instance, call: CCall): Reply {
 }
 
 /** Returns undefined if the set-up fails. The models then fail in the same way, and report it. */
-function alone<T>(ready: Ready, look: (instance: Instance) => T): T | undefined {
+function alone<T>({ program, setUp }: Ready, look: (instance: Instance) => T): T | undefined {
   try {
-    using session = new Session(ready.program.facts);
-    return look(new Instance(ready, session));
+    using session = new Session(program.facts);
+    return look(new Instance(program, setUp, session));
   } catch (error) {
     if (error instanceof Violation || error instanceof Undecided) return undefined;
     throw error;
