@@ -40,18 +40,10 @@ export async function askBuildTools(
     try {
       writeSources(new Map([...sources, ...others]), folder);
       const ask = /CMake/i.test(basename(from)) ? askCMake : askMake;
-      const outputs = await ask(
-        tools,
-        join(folder, from),
-        text,
-        paths.map((path) => relative(dirname(from), path)),
-      );
+      const sourcesFromThere = paths.map((path) => relative(dirname(from), path));
+      const outputs = await ask(tools, join(folder, from), text, sourcesFromThere);
       const found = outputs.flatMap((output, n) =>
-        programsIn(output, folder, paths).map((one) => ({
-          ...one,
-          from,
-          isDefault: n === 0,
-        })),
+        programsIn(output, folder, paths).map((one) => ({ ...one, from, isDefault: n === 0 })),
       );
       if (found.length === 0) throw new Error("it links no C program");
       targets.push(...found);
@@ -70,16 +62,10 @@ async function askMake(
   text: string,
   sources: readonly string[],
 ): Promise<string[]> {
-  // The rule stands in for any file that was not handed in. It must not remake a source, since make
-  // would then forget in which folder of VPATH it found that.
-  const make = [
-    "make",
-    "-nBkw",
-    "-f",
-    basename(file),
-    "--eval=.DEFAULT: ; @:",
-    ...sources.map((path) => `--old-file=${path}`),
-  ];
+  // If make remade a source, it would forget in which folder of VPATH it had found that.
+  const kept = sources.map((path) => `--old-file=${path}`);
+  // The rule stands in for any file that was not handed in.
+  const make = ["make", "-nBkw", "-f", basename(file), "--eval=.DEFAULT: ; @:", ...kept];
   const named = new Set(text.match(/^\w[\w-]*(?:\.out|\.exe)?(?=\s*:(?!.*=))/gm));
   const others = [...named]
     .slice(0, 20)
