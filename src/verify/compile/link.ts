@@ -11,7 +11,7 @@ import { isAtomic, isUsualTas, tasAmong } from "./tas.ts";
 import type { Unit, Workshop } from "./units.ts";
 
 export interface Runtime {
-  readonly object: string;
+  readonly objects: readonly string[];
   /** The compiler's hooks that it defines. */
   readonly hooks: ReadonlySet<string>;
 }
@@ -68,7 +68,7 @@ export async function link(
   }
   await run("-r", "-nostdlib", ...units.map(({ object }) => object), "-o", `${path}.o`);
   await tools.binutils("objcopy", `--redefine-syms=${path}.names`, `${path}.o`);
-  await run(runtime.object, `${path}.o`, `${path}.ld`, "-lm", "-Wl,-z,now", "-o", path);
+  await run(...runtime.objects, `${path}.o`, `${path}.ld`, "-lm", "-Wl,-z,now", "-o", path);
 
   const uses = new Map<string, string[]>();
   for (const [name, used] of units.flatMap((unit) => [...unit.uses]))

@@ -1,5 +1,5 @@
 // Compiles the runtime, and has it prove that it sees what the compiler's hooks should show it.
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { link, type Runtime } from "../compile/link.ts";
 import type { Tools } from "../compile/tools.ts";
@@ -8,22 +8,24 @@ import { Inconclusive } from "../result.ts";
 import { protocolHeader } from "./protocol.ts";
 import { Session } from "./session.ts";
 
-/** All the runtime's files become one object. */
-const FLAGS = `-O1 ${PLAIN} -no-pie -nostdlib -r`.split(" ");
 const KNOWN_RACE = "void race(int *counter) { *counter *= 2; }";
 
 export async function buildRuntime(tools: Tools): Promise<Runtime> {
   const folder = join(tools.scratch, "runtime");
   mkdirSync(folder);
   writeFileSync(join(folder, "protocol.h"), protocolHeader());
-  const sources = [
-    ...new Bun.Glob("*.c").scanSync({ cwd: import.meta.dir, absolute: true }),
-  ].sort();
-  const object = join(folder, "runtime.o");
-  const { error } = await tools.cc([...FLAGS, "-I", folder, ...sources, "-o", object]);
-  if (error) throw new Inconclusive("toolchain", `The compiler fails on the runtime: ${error}`);
-  const table = await tools.binutils("readelf", "-W", "-s", object);
-  const runtime = { object, hooks: new Set(table.match(/(?<= GLOBAL +\w+ +\d+ )__\w+$/gm)) };
+  const files = readdirSync(import.meta.dir).filter((name) => name.endsWith(".c"));
+  const objects = await Promise.all(
+    files.sort().map(async (name) => {
+      const [source, object] = [join(import.meta.dir, name), join(folder, `${name}.o`)];
+      const flags = ["-O1", ...PLAIN.split(" "), "-I", folder];
+      const { error } = await tools.cc([...flags, "-c", source, "-o", object]);
+      if (!error) return object;
+      throw new Inconclusive("toolchain", `The compiler fails on the runtime: ${error}`);
+    }),
+  );
+  const table = await tools.binutils("readelf", "-W", "-s", ...objects);
+  const runtime = { objects, hooks: new Set(table.match(/(?<= GLOBAL +\w+ +\d+ )__\w+$/gm)) };
   await proveHooks(tools, runtime, folder);
   return runtime;
 }
