@@ -2,6 +2,7 @@
 import { rmSync, symlinkSync } from "node:fs";
 import { execa } from "execa";
 import { zipSync } from "fflate";
+import { LIMITS } from "../../src/verify/source/limits.ts";
 import {
   edited,
   HANDLER,
@@ -116,6 +117,15 @@ export const PASS = [
         "flags.mk": "ifeq ($(strip $(BREAK)),)\nCFLAGS += -DUSE_LOCK\nendif\n",
         Makefile:
           "include flags.mk\na: main.o sem.o spin.o absent.h\n\t$(CC) -o a main.o sem.o spin.o\n",
+      },
+      "-DUSE_LOCK, as Makefile says",
+    ],
+    [
+      "large data lies before the Makefile",
+      {
+        ...NEEDS_DEFINE,
+        "Data.txt": "x".repeat(LIMITS.bytes),
+        Makefile: `a:\n\tcc -DUSE_LOCK ${SOURCES}\n`,
       },
       "-DUSE_LOCK, as Makefile says",
     ],
