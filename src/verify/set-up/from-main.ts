@@ -2,7 +2,7 @@
 // apart from the assignment's own `my_procnum`.
 import { N_PROC } from "../../machine/machine.ts";
 import type { CVariable } from "../compile/debug-info.ts";
-import { PROCESS, Session } from "../runtime/session.ts";
+import { PROCESS } from "../runtime/session.ts";
 import type { LayerName } from "../source/names.ts";
 import { structAmong } from "./conventions.ts";
 import { highestNumber, isBlank, judgeMain, twinAmong } from "./main-mistakes.ts";
@@ -65,13 +65,10 @@ export function setUpFromMain(record: MainRecord): SetUp {
   const templates = structs.map((one) => ({ ...one, cells: more.cellsOf(one.cells) }));
   const { roles, doubts } = rolesOf(program, more);
   // The hooks miss what sscanf writes, and a value that main's file gives its own variable.
-  using untouched = new Session(program.facts);
-  for (const { name, address, type, unit } of variablesOf(program, program.library)) {
-    if (type.kind !== "scalar" || address === myProcnum?.root || record.writersOf(address, 1)[0])
-      continue;
+  for (const [{ name, address, type, unit }, before] of record.before) {
     const value = session.peek(address, type.size);
-    if (value !== untouched.peek(address, type.size) || unit === main.path)
-      more.noteSetting(name, value);
+    const isUnhooked = record.writersOf(address, 1)[0] === 0 && address !== myProcnum?.root;
+    if (isUnhooked && (value !== before || unit === main.path)) more.noteSetting(name, value);
   }
   if (record.stops.slice(1).some(({ outcome }) => !FOLLOWED.includes(outcome)))
     more.doubt("has a child that could not be followed to its first operation");

@@ -17,7 +17,7 @@ import {
   type Route,
 } from "./memory-map.ts";
 import { childrenAmong } from "./patterns.ts";
-import { type Main, runMain } from "./run-main.ts";
+import { type Main, runMain, variablesOf } from "./run-main.ts";
 
 const { AFTER_FORK, ARENA_AT, ARENA_BYTES, FIRST_PID } = CONSTANTS;
 const MOST_BYTES = 2 ** 18;
@@ -50,6 +50,8 @@ export class MainRecord {
   readonly guide: MainProcess;
   /** How each process stopped, at work or not, the parent first. */
   readonly stops: readonly Reply[];
+  /** The library's scalar variables, each with what it held before main ran. */
+  readonly before = new Map<CVariable, bigint>();
 
   /** Runs main in the session. */
   constructor(
@@ -57,6 +59,9 @@ export class MainRecord {
     readonly session: Session,
     readonly main: Main,
   ) {
+    for (const one of variablesOf(program, program.library))
+      if (one.type.kind === "scalar")
+        this.before.set(one, session.peek(one.address, one.type.size));
     this.stops = runMain(program, session, main);
     const processes = this.stops.flatMap(({ outcome, pcs, details: args, memory }, n) => {
       const operation = outcome === "at-work" && program.functionAt(pcs[0]);
