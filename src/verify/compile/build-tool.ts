@@ -32,13 +32,15 @@ export async function askBuildTools(
   const paths = [...sources.keys()];
   const buildFiles = [...others.keys()].filter((path) => BUILD_FILE.test(path));
   const rank = (path: string): number => 2 * path.split("/").length + Number(/CMake/i.test(path));
+  let copied: Promise<void> | undefined; // if that fails, no build file can be asked
   for (const from of buildFiles.sort((a, b) => rank(a) - rank(b))) {
     const text = others.get(from) ?? "";
     // A build file further up may have covered this folder, and with flags of its own.
     const isCovered = targets.some(({ files }) => files.keys().some((path) => isBelow(from, path)));
     if (isCovered || text.startsWith("# CMAKE generated")) continue;
     try {
-      writeSources(new Map([...sources, ...others]), folder);
+      copied ??= Promise.try(writeSources, new Map([...sources, ...others]), folder);
+      await copied;
       const ask = /CMake/i.test(basename(from)) ? askCMake : askMake;
       const sourcesFromThere = paths.map((path) => relative(dirname(from), path));
       const outputs = await ask(tools, join(folder, from), text, sourcesFromThere);
