@@ -1,5 +1,4 @@
 // What the places and names of a hand-in's files say of them.
-import { dirname, relative } from "node:path";
 
 const SPARE_WORD =
   /^(old(er)?|bak|backups?|copy|orig(inal)?|tmp|unused|archived?|deprecated|broken?|break|bad|bugg(y|ed)|bugs?|fail(s|ing|ure|ed)?|wrong|unsafe|nolock)$/;
@@ -29,7 +28,8 @@ export function sharedFolders(paths: readonly string[]): number {
 
 /** How many folders one must leave and enter, to get from beside one file to beside another. */
 export function distance(from: string, to: string): number {
-  return relative(dirname(from), dirname(to)).split("/").filter(Boolean).length;
+  const depth = (path: string): number => path.split("/").length - 1;
+  return depth(from) + depth(to) - 2 * sharedFolders([from, to]);
 }
 
 export function nearestFirst<T extends { path: string }>(files: readonly T[], to: string): T[] {
