@@ -55,8 +55,9 @@ function likelyHome(layer: LayerName, handIn: HandIn): { path: string; why: stri
     if (OTHER_LANGUAGE.test(path))
       return { path, why: "is not read, since only .c and .h files are" };
     if (/\.s$/i.test(path)) return { path, why: "is assembly, which is not read" };
+    if (!/\.c$/i.test(path)) continue;
     const isEmpty = !codeOf(text).replace(/#.*/g, "").trim();
-    if (/\.c$/i.test(path)) return { path, why: isEmpty ? "has no code" : "does not define it" };
+    return { path, why: isEmpty ? "has no code" : "does not define it" };
   }
 }
 

@@ -21,6 +21,7 @@ import type { CProgram } from "../compile/program.ts";
 import { Mishap, mishapOf } from "../runtime/mishaps.ts";
 import { CONSTANTS } from "../runtime/protocol.ts";
 import { changesIn, PROCESS } from "../runtime/session.ts";
+import { hasResult } from "../set-up/conventions.ts";
 import { isShared } from "../set-up/memory-map.ts";
 import { type LayerName, workOf } from "../source/names.ts";
 import { CLines, type Position } from "./c-lines.ts";
@@ -206,10 +207,9 @@ export class CStructs extends CLines implements Structs {
 
   /** Only as much of the register counts as the function's type says. */
   private resultOf({ name, returns }: CFunction, register: bigint): Value | undefined {
-    const operation = this.operationOf(name);
+    if (!hasResult(this.source, name)) return undefined;
     const value = numberIn(register, returns);
-    if (operation === "read") return BigInt.asUintN(64, value);
-    return operation === "try" ? Number(value) : undefined;
+    return this.operationOf(name) === "read" ? BigInt.asUintN(64, value) : Number(value);
   }
 
   /** Takes the step at which a node has stopped, and returns its result. */
