@@ -58,9 +58,8 @@ export function obstacleTo(program: CProgram, layer: LayerName): Inconclusive | 
     const message = `There is no spin_lock to go with cv_wait. ${TRY_ADAPTER}`;
     return new Inconclusive("not-defined", message, home);
   }
-  if (
-    typesIn(structOf(program, layer)).some(({ members }) => members?.some(({ isBits }) => isBits))
-  ) {
+  const members = typesIn(structOf(program, layer)).flatMap((type) => type.members ?? []);
+  if (members.some(({ isBits }) => isBits)) {
     const message = "Bit-fields in shared memory are not simulated. Use plain members.";
     return new Inconclusive("not-simulated", message, home);
   }

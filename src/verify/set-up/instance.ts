@@ -23,7 +23,7 @@ export class Instance {
   private readonly made: LayerName[] = [];
   private readonly memories: string[] = [];
 
-  /** Does what the solution's main would, in a new session. */
+  /** Does what the solution's main would. Nothing may have run in `session` yet. */
   constructor(
     readonly program: CProgram,
     readonly setUp: SetUp,
